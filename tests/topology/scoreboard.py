@@ -69,14 +69,17 @@ def reference_fields(folder, seed, unitarised):
         yield name, families.unitarise(array) if unitarised else array, winding
 
 
-def score(examine, cases, show=()):
-    """Counts the outcomes, and prints the cases whose outcome is in `show`."""
+def score(examine, cases, show=(), record=None):
+    """Counts the outcomes, prints the cases whose outcome is in `show`, and records them all."""
     counts = collections.Counter()
     for name, array, winding, *open_axes in cases:
         verdict = examine(array, *open_axes)
         wrong = verdict["status"] != "undecided" and verdict["winding"] != winding
         outcome = ("wrong " if wrong else "") + verdict["status"]
         counts.update({"fields": 1, outcome: 1, "seconds": verdict["seconds"]})
+        if record:
+            kept = {key: value for key, value in verdict.items() if key != "seconds"}
+            print(json.dumps({"field": name, "truth": str(winding)} | kept), file=record)
         if outcome in show:
             print(outcome, name, winding, json.dumps(verdict), file=sys.stderr)
     return counts
@@ -87,6 +90,9 @@ def main():
     parser.add_argument("--count", type=int, default=50, help="fields per family")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--show", action="append", default=["wrong reliable"], choices=COLUMNS[1:])
+    parser.add_argument(
+        "--record", type=argparse.FileType("w"), help="a file for every verdict, to compare builds"
+    )
     parser.add_argument("names", nargs="*", help="rows to score; by default all")
     options = parser.parse_args()
     rows = {
@@ -99,7 +105,7 @@ def main():
     wrong = 0
     with Examiner() as examine:
         for name in options.names or rows:
-            counts = score(examine, rows[name], options.show)
+            counts = score(examine, rows[name], options.show, options.record)
             cells = [name, *(counts[column] for column in COLUMNS)]
             cells.append(f"{1000 * counts['seconds'] / counts['fields']:.1f}")
             print("|", " | ".join(map(str, cells)), "|", flush=True)
