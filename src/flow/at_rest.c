@@ -31,7 +31,8 @@ wn_status wn_measure(const wn_field *field, double eta, wn_point *point, wn_team
 }
 
 /* The engines give Z g. */
-static void divide_by_field(void *argument, size_t first, size_t end) {
+static void divide_by_field(const void *argument, size_t first, size_t end, tally *found) {
+    (void)found;
     const division *work = argument;
     int n = work->field->n;
     wn_complex z[n * n];

@@ -6,7 +6,6 @@
 #include "lattice/unitarise.h"
 
 #include <math.h>
-#include <stdatomic.h>
 
 /* Squared. It admits the rounding of a long flow; wn_field_unitarise repairs anything worse. */
 static const double TOLERANCE2 = 1e-9 * 1e-9;
@@ -14,14 +13,10 @@ static const double TOLERANCE2 = 1e-9 * 1e-9;
 typedef struct {
     const wn_field *field;
     bool wants_determinant;
-    atomic_size_t not_unitary, not_special; /* the first such site, or SIZE_MAX */
 } inspection;
 
-static void lower_to(atomic_size_t *first, size_t site) {
-    size_t seen = *first;
-    while (site < seen && !atomic_compare_exchange_weak(first, &seen, site))
-        continue;
-}
+/* The tally marks the first site of each kind. */
+enum { NOT_UNITARY, NOT_SPECIAL };
 
 static bool is_su2(const wn_complex *g) {
     double excess = complex_norm2(g[0]) + complex_norm2(g[1]) - 1;
@@ -42,42 +37,45 @@ static bool is_unitary(int n, const wn_complex *g) {
     return distance2 <= n * TOLERANCE2;
 }
 
-static void inspect(void *argument, size_t first, size_t end) {
-    inspection *work = argument;
+static void inspect(const void *argument, size_t first, size_t end, tally *found) {
+    const inspection *work = argument;
     int n = work->field->n;
     for (size_t site = first; site < end; site++) {
         const wn_complex *g = work->field->data + site * n * n;
         if (n == 2 && is_su2(g))
             continue;
         if (!is_unitary(n, g)) {
-            lower_to(&work->not_unitary, site);
+            tally_most(found, NOT_UNITARY, 1, site);
             return;
         }
-        if (work->wants_determinant && site < work->not_special &&
-            complex_norm2(matrix_determinant(n, g) - 1) > n * TOLERANCE2)
-            lower_to(&work->not_special, site);
+        if (work->wants_determinant && found->most[NOT_SPECIAL] == 0 &&
+            !is_special(n, determinant_miss2(n, g), SPECIAL_TO_ROUNDING))
+            tally_most(found, NOT_SPECIAL, 1, site);
     }
 }
 
 wn_status flow_settle_group(wn_group *group, const wn_field *field, wn_team *team,
                             wn_error *error) {
     int n = field->n;
-    inspection work = {field, *group != WN_GROUP_U, SIZE_MAX, SIZE_MAX};
-    TRY(sites_run(&field->lattice, 0.5 * n * n * (n + 1), inspect, &work, team, error));
+    inspection work = {field, *group != WN_GROUP_U};
+    tally found;
+    TRY(sweep(wn_lattice_sites(&field->lattice), 0.5 * n * n * (n + 1), inspect, &work, &found,
+              team, error));
     char name[SITE_NAME_SIZE];
-    if (work.not_unitary != SIZE_MAX) {
-        lattice_name_site(&field->lattice, work.not_unitary, name);
+    if (found.most[NOT_UNITARY] > 0) {
+        lattice_name_site(&field->lattice, found.where[NOT_UNITARY], name);
         return FAIL(error, WN_INVALID,
                     "The matrix at %s is not unitary. Pass the field through wn_field_unitarise.",
                     name);
     }
-    bool special = work.not_special == SIZE_MAX;
+    bool special = found.most[NOT_SPECIAL] == 0;
     if (*group == WN_GROUP_SU && !special) {
-        lattice_name_site(&field->lattice, work.not_special, name);
+        lattice_name_site(&field->lattice, found.where[NOT_SPECIAL], name);
         return FAIL(error, WN_INVALID,
                     "The field is not in SU(%d): the determinant at %s has the phase %.3g. Use the "
                     "group U, or leave the choice automatic.",
-                    n, name, carg(matrix_determinant(n, field->data + work.not_special * n * n)));
+                    n, name,
+                    carg(matrix_determinant(n, field->data + found.where[NOT_SPECIAL] * n * n)));
     }
     if (*group == WN_GROUP_AUTO)
         *group = special && n > 1 ? WN_GROUP_SU : WN_GROUP_U;

@@ -103,13 +103,15 @@ typedef struct {
     const wn_field *field;
 } copy;
 
-static void put_piece(void *argument, size_t first, size_t end) {
+static void put_piece(const void *argument, size_t first, size_t end, tally *found) {
+    (void)found;
     const copy *work = argument;
     const wn_complex *matrices = work->field->data + first * work->field->n * work->field->n;
     work->engine->ops->put(work->engine, work->data, first, end - first, matrices);
 }
 
-static void get_piece(void *argument, size_t first, size_t end) {
+static void get_piece(const void *argument, size_t first, size_t end, tally *found) {
+    (void)found;
     const copy *work = argument;
     wn_complex *matrices = work->field->data + first * work->field->n * work->field->n;
     work->engine->ops->get(work->engine, work->data, first, end - first, matrices);
@@ -117,8 +119,8 @@ static void get_piece(void *argument, size_t first, size_t end) {
 
 wn_status engine_put_field(const engine *self, double *to, const wn_field *field, wn_error *error) {
     copy work = {self, to, field};
-    return sites_run(&field->lattice, 2.0 * field->n * field->n, put_piece, &work, self->setup.team,
-                     error);
+    return sweep(wn_lattice_sites(&field->lattice), 2.0 * field->n * field->n, put_piece, &work,
+                 NULL, self->setup.team, error);
 }
 
 wn_status engine_get_field(const engine *self, const double *from, wn_field *field,

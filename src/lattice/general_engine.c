@@ -36,7 +36,7 @@ static void general_put(const engine *base, double *to, size_t first, size_t cou
                         const wn_complex *matrices) {
     int x[WN_MAX_DIM], n = base->setup.n;
     wn_lattice_coordinates(&base->setup.lattice, first, x);
-    for (size_t i = 0; i < count; i++, sites_next(&base->setup.lattice, x))
+    for (size_t i = 0; i < count; i++, coordinates_next(&base->setup.lattice, x))
         lane_put(n, matrices + i * n * n, to + place_of((const general_engine *)base, x));
 }
 
@@ -44,7 +44,7 @@ static void general_get(const engine *base, const double *from, size_t first, si
                         wn_complex *matrices) {
     int x[WN_MAX_DIM], n = base->setup.n;
     wn_lattice_coordinates(&base->setup.lattice, first, x);
-    for (size_t i = 0; i < count; i++, sites_next(&base->setup.lattice, x))
+    for (size_t i = 0; i < count; i++, coordinates_next(&base->setup.lattice, x))
         lane_get(n, from + place_of((const general_engine *)base, x), matrices + i * n * n);
 }
 

@@ -128,7 +128,7 @@ static void measure_piece(void *argument, size_t index, int thread) {
     wn_lattice slots = lattice_of_slots(&self->layout);
     wn_lattice_coordinates(&slots, first, position);
     densities total = {0};
-    for (size_t i = first; i < end; i++, sites_next(&slots, position)) {
+    for (size_t i = first; i < end; i++, coordinates_next(&slots, position)) {
         const entry *g = work->g;
         for (int mu = 0; mu < slots.dim; mu++)
             g += position[mu] * self->layout.axis[mu].stride * n * n;

@@ -25,6 +25,26 @@ void matrix_times_adjoint(int n, const wn_complex *a, const wn_complex *b, wn_co
 /* 1 for n = 0. It can overflow or underflow, unless the matrix is of order one. */
 wn_complex matrix_determinant(int n, const wn_complex *a);
 
+/* |det g - 1|^2 */
+static inline double determinant_miss2(int n, const wn_complex *g) {
+    return complex_norm2(matrix_determinant(n, g) - 1);
+}
+
+/* Whether a unitary matrix is in SU(n), given the phase that each row may add to its determinant.
+ * Single precision or six decimals leave the first. wn_field_unitarise takes that out, and a long
+ * flow leaves the second. */
+#define SPECIAL_AS_SAVED 2e-6
+#define SPECIAL_TO_ROUNDING 1e-9
+static inline bool is_special(int n, double miss2, double per_row) {
+    return miss2 <= n * n * per_row * per_row;
+}
+
+/* A singular value this far below a field's largest is what rounding leaves of a zero. */
+#define ZERO_BY_ROUNDING 1e-13
+static inline bool is_singular(double smallest, double largest) {
+    return !(smallest > ZERO_BY_ROUNDING * largest);
+}
+
 /* The polar factor of a finite matrix of any scale, and its extreme singular values. `unitary` may
  * be `a`; it is meaningless if `a` is singular. When n > 2 and the singular values agree to five
  * digits, the two that are returned are bounds. */

@@ -1,34 +1,27 @@
 #include "lattice/sites.h"
 
-#include "base/team.h"
-
-static const double PIECE_NANOSECONDS = 3e5;
-
-typedef struct {
-    sites_piece piece;
-    void *argument;
-    size_t sites, per_piece;
-} loop;
-
-static void run_piece(void *argument, size_t index, int thread) {
-    (void)thread;
-    const loop *work = argument;
-    size_t first = index * work->per_piece, end = first + work->per_piece;
-    work->piece(work->argument, first, end < work->sites ? end : work->sites);
-}
-
-wn_status sites_run(const wn_lattice *lattice, double nanoseconds, sites_piece piece,
-                    void *argument, wn_team *team, wn_error *error) {
-    loop work = {piece, argument, wn_lattice_sites(lattice),
-                 1 + (size_t)(PIECE_NANOSECONDS / nanoseconds)};
-    size_t count = (work.sites + work.per_piece - 1) / work.per_piece;
-    return team_run(team, count, true, run_piece, &work, error);
-}
-
-wn_status sites_fill(wn_field *field, double nanoseconds, sites_piece piece, void *argument,
+wn_status sites_fill(wn_field *field, double nanoseconds, sweep_body body, const void *argument,
                      wn_team *team, wn_error *error) {
-    wn_status status = sites_run(&field->lattice, nanoseconds, piece, argument, team, error);
+    wn_status status =
+        sweep(wn_lattice_sites(&field->lattice), nanoseconds, body, argument, NULL, team, error);
     if (status != WN_OK)
         wn_field_free(field);
     return status;
+}
+
+cursor cursor_at(const wn_lattice *lattice, size_t site) {
+    cursor at = {.lattice = lattice, .site = site};
+    wn_lattice_coordinates(lattice, site, at.x);
+    ptrdiff_t stride = 1;
+    for (int axis = lattice->dim - 1; axis >= 0; axis--) {
+        at.stride[axis] = stride;
+        stride *= lattice->size[axis];
+    }
+    return at;
+}
+
+void site_momentum(const wn_lattice *lattice, size_t site, double k[WN_MAX_DIM]) {
+    cursor at = cursor_at(lattice, site);
+    for (int axis = 0; axis < WN_MAX_DIM; axis++)
+        k[axis] = axis < lattice->dim ? wn_lattice_momentum(lattice, axis, at.x[axis]) : 0;
 }

@@ -15,12 +15,6 @@
 #include <stdlib.h>
 #include <winding/flow.h>
 
-/* A singular value this far below the field's largest is what rounding leaves of a zero. */
-static const double ZERO_BY_ROUNDING = 1e-13;
-
-/* Per row: the phase of det g that single precision or six decimals can leave in SU(N). */
-static const double SPECIAL_TOLERANCE = 2e-6;
-
 static const size_t NO_SITE = SIZE_MAX;
 
 typedef struct {
@@ -31,11 +25,11 @@ typedef struct {
 
 typedef struct {
     const wn_field *raw;
-    wn_complex *unitary; /* NULL: only look */
+    wn_complex *unitary;
     size_t sites, sites_per_piece;
     findings *pieces;
     polar_kernel *kernel; /* NULL for large matrices */
-} sweep;
+} unitarisation;
 
 void lattice_name_site(const wn_lattice *lattice, size_t site, char name[SITE_NAME_SIZE]) {
     int x[WN_MAX_DIM], used = 0;
@@ -55,13 +49,13 @@ static bool is_finite(int count, const wn_complex *a) {
     return finite;
 }
 
-static size_t piece_end(const sweep *work, size_t index) {
+static size_t piece_end(const unitarisation *work, size_t index) {
     size_t end = (index + 1) * work->sites_per_piece;
     return end < work->sites ? end : work->sites;
 }
 
-static bool is_special(const findings *found, int n) {
-    return found->phase2 <= n * n * SPECIAL_TOLERANCE * SPECIAL_TOLERANCE;
+static bool all_special(const findings *found, int n) {
+    return is_special(n, found->phase2, SPECIAL_AS_SAVED);
 }
 
 static findings nothing_found(void) {
@@ -91,33 +85,32 @@ static bool unitarise_site(int n, const wn_complex *q, wn_complex *g, size_t sit
         found->failed_site = site;
         return false;
     }
-    note_site(found, site, smallest, largest,
-              is_special(found, n) ? complex_norm2(matrix_determinant(n, g) - 1) : 0);
+    note_site(found, site, smallest, largest, all_special(found, n) ? determinant_miss2(n, g) : 0);
     return true;
 }
 
 /* Up to POLAR_MATRICES sites: together if the kernel takes them, otherwise one by one. */
-static bool unitarise_sites(const sweep *work, size_t first, size_t count, findings *found) {
+static bool unitarise_sites(const unitarisation *work, size_t first, size_t count,
+                            findings *found) {
     int n = work->raw->n;
-    wn_complex discarded[WN_MAX_N * WN_MAX_N];
     const wn_complex *q = work->raw->data + first * n * n;
-    wn_complex *g = work->unitary ? work->unitary + first * n * n : discarded;
+    wn_complex *g = work->unitary + first * n * n;
     polar_values values;
     if (work->kernel && count == POLAR_MATRICES &&
-        work->kernel(n, q, g, is_special(found, n), &values)) {
+        work->kernel(n, q, g, all_special(found, n), &values)) {
         for (int i = 0; i < POLAR_MATRICES; i++)
             note_site(found, first + i, values.smallest[i], values.largest[i], values.phase2[i]);
         return true;
     }
     for (size_t i = 0; i < count; i++)
-        if (!unitarise_site(n, q + i * n * n, work->unitary ? g + i * n * n : g, first + i, found))
+        if (!unitarise_site(n, q + i * n * n, g + i * n * n, first + i, found))
             return false;
     return true;
 }
 
 static void unitarise_piece(void *argument, size_t index, int thread) {
     (void)thread;
-    const sweep *work = argument;
+    const unitarisation *work = argument;
     findings found = nothing_found();
     size_t site = index * work->sites_per_piece, end = piece_end(work, index);
     for (; site < end; site += POLAR_MATRICES)
@@ -129,7 +122,7 @@ static void unitarise_piece(void *argument, size_t index, int thread) {
 
 static void remove_phase_piece(void *argument, size_t index, int thread) {
     (void)thread;
-    const sweep *work = argument;
+    const unitarisation *work = argument;
     int n = work->raw->n;
     for (size_t site = index * work->sites_per_piece; site < piece_end(work, index); site++) {
         wn_complex *g = work->unitary + site * n * n;
@@ -173,7 +166,7 @@ static wn_status judge(const wn_lattice *lattice, const findings *found, wn_erro
                     "LAPACK could not decompose the matrix at %s. Free some memory and try again.",
                     name);
     }
-    if (found->smallest > ZERO_BY_ROUNDING * found->largest)
+    if (!is_singular(found->smallest, found->largest))
         return WN_OK;
     lattice_name_site(lattice, found->smallest_site, name);
     return FAIL(error, WN_SINGULAR,
@@ -199,7 +192,7 @@ static polar_kernel *best_kernel(void) {
 static wn_status unitarise(const wn_field *raw, wn_complex *unitary, wn_polar_report *report,
                            wn_team *team, wn_error *error) {
     int n = raw->n;
-    sweep work = {.raw = raw, .unitary = unitary, .sites = wn_lattice_sites(&raw->lattice)};
+    unitarisation work = {.raw = raw, .unitary = unitary, .sites = wn_lattice_sites(&raw->lattice)};
     work.kernel = n <= POLAR_MOST_N ? best_kernel() : NULL;
     work.sites_per_piece =
         work.kernel ? POLAR_MATRICES * (8192 / (n * n * n)) : 1 + 8192 / (n * n * (1 + n / 16));
@@ -216,9 +209,9 @@ static wn_status unitarise(const wn_field *raw, wn_complex *unitary, wn_polar_re
                                     .smallest = found.smallest,
                                     .smallest_site = found.smallest_site,
                                     .largest = found.largest,
-                                    .special = is_special(&found, n)};
+                                    .special = all_special(&found, n)};
     TRY(judge(&raw->lattice, &found, error));
-    if (!unitary || !is_special(&found, n) || sqrt(found.phase2) <= 4 * n * DBL_EPSILON)
+    if (!all_special(&found, n) || sqrt(found.phase2) <= 4 * n * DBL_EPSILON)
         return WN_OK;
     return team_run(team, count, true, remove_phase_piece, &work, error);
 }
@@ -226,11 +219,6 @@ static wn_status unitarise(const wn_field *raw, wn_complex *unitary, wn_polar_re
 wn_status field_unitarise_in_place(wn_field *field, wn_polar_report *report, wn_team *team,
                                    wn_error *error) {
     return unitarise(field, field->data, report, team, error);
-}
-
-wn_status field_check_invertible(const wn_field *raw, wn_polar_report *report, wn_team *team,
-                                 wn_error *error) {
-    return unitarise(raw, NULL, report, team, error);
 }
 
 wn_status wn_field_unitarise(const wn_field *raw, wn_field *unitary, wn_polar_report *report,

@@ -7,10 +7,6 @@
 wn_status field_unitarise_in_place(wn_field *field, wn_polar_report *report, wn_team *team,
                                    wn_error *error);
 
-/* The checks and the report of wn_field_unitarise, with no field written. */
-wn_status field_check_invertible(const wn_field *raw, wn_polar_report *report, wn_team *team,
-                                 wn_error *error);
-
 /* Writes "site (5, 0, 5), k = (0, -3.142, 0)". */
 enum { SITE_NAME_SIZE = 160 };
 void lattice_name_site(const wn_lattice *lattice, size_t site, char name[SITE_NAME_SIZE]);

@@ -18,7 +18,8 @@ wn_status noise_check(double noise, wn_error *error) {
     return FAIL(error, WN_INVALID, "The noise is %g. Give a finite level of 0 or more.", noise);
 }
 
-static void add_noise(void *argument, size_t first, size_t end) {
+static void add_noise(const void *argument, size_t first, size_t end, tally *found) {
+    (void)found;
     const addition *work = argument;
     int parts = 2 * work->field->n * work->field->n;
     for (size_t site = first; site < end; site++) {
@@ -37,7 +38,8 @@ wn_status wn_field_add_noise(wn_field *field, double noise, uint64_t seed, wn_te
     if (noise == 0)
         return WN_OK;
     addition work = {field, noise, seed};
-    return sites_run(&field->lattice, 5.0 * field->n * field->n, add_noise, &work, team, error);
+    return sweep(wn_lattice_sites(&field->lattice), 5.0 * field->n * field->n, add_noise, &work,
+                 NULL, team, error);
 }
 
 double wn_noise_level(uint64_t seed) {

@@ -82,7 +82,8 @@ static void exponentiate_su2(const wn_complex *x, wn_complex *result) {
         result[i] = sinc * x[i] + (i % 3 == 0 ? cosine : 0);
 }
 
-static void fill(void *argument, size_t first, size_t end) {
+static void fill(const void *argument, size_t first, size_t end, tally *found) {
+    (void)found;
     const sampling *work = argument;
     int n = work->field->n;
     wn_complex x[n * n];

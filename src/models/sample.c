@@ -8,13 +8,14 @@ typedef struct {
     const wn_function *function;
 } sampling;
 
-static void fill(void *argument, size_t first, size_t end) {
+static void fill(const void *argument, size_t first, size_t end, tally *found) {
+    (void)found;
     const sampling *work = argument;
     const wn_lattice *lattice = &work->field->lattice;
     int entries = work->field->n * work->field->n, x[WN_MAX_DIM], changed = 0;
     double k[WN_MAX_DIM] = {0};
     wn_lattice_coordinates(lattice, first, x);
-    for (size_t site = first; site < end; site++, changed = sites_next(lattice, x)) {
+    for (size_t site = first; site < end; site++, changed = coordinates_next(lattice, x)) {
         for (int axis = changed; axis < lattice->dim; axis++)
             k[axis] = wn_lattice_momentum(lattice, axis, x[axis]);
         work->function->evaluate(work->function->self, k, work->field->data + site * entries);

@@ -44,12 +44,13 @@ static void put_matrix(int dim, const double *xi, wn_complex *matrix) {
     }
 }
 
-static void fill(void *argument, size_t first, size_t end) {
+static void fill(const void *argument, size_t first, size_t end, tally *found) {
+    (void)found;
     const sampling *work = argument;
     const wn_lattice *lattice = &work->field->lattice;
     int dim = lattice->dim, entries = work->field->n * work->field->n, x[WN_MAX_DIM];
     wn_lattice_coordinates(lattice, first, x);
-    for (size_t site = first; site < end; site++, sites_next(lattice, x)) {
+    for (size_t site = first; site < end; site++, coordinates_next(lattice, x)) {
         double xi[WN_MAX_DIM + 1] = {work->m - dim}, drawn[4];
         for (int axis = 0; axis < dim; axis++) {
             xi[0] += creal(work->phase[axis][x[axis]]);

@@ -52,7 +52,7 @@ struct wn_evidence {
     double smallest, largest, typical;
     size_t smallest_site;
     bool singular;
-    bool special; /* the determinant's phase is constant */
+    bool special; /* the polar factors are in SU(n) */
     bool aliased; /* the shortest waves are among the strongest */
     link_report links;
     spike_report spike;

@@ -15,12 +15,15 @@ static void inquiry_free(inquiry *work) {
     polar_free(&work->polar);
 }
 
-static bool has_constant_determinant(const grid *unit) {
+/* A few dozen sites tell it well enough for advice on eta. */
+static bool looks_special(const grid *unit) {
     size_t sites = grid_sites(unit), step = 1 + sites / 61;
-    wn_complex first = unit->quaternion ? 1 : matrix_determinant(unit->n, grid_matrix(unit, 0));
-    for (size_t site = step; site < sites && !unit->quaternion; site += step)
-        if (cabs(matrix_determinant(unit->n, grid_matrix(unit, site)) - first) > 1e-5)
+    wn_complex g[unit->n * unit->n];
+    for (size_t site = 0; site < sites; site += step) {
+        grid_expand(unit, grid_at(unit, site), g);
+        if (!is_special(unit->n, determinant_miss2(unit->n, g), SPECIAL_AS_SAVED))
             return false;
+    }
     return true;
 }
 
@@ -28,7 +31,7 @@ static wn_status look_at_sites(inquiry *work) {
     wn_evidence *found = work->found;
     const polar_grid *polar = &work->polar;
     const wn_lattice *lattice = &found->lattice;
-    found->special = has_constant_determinant(&polar->unit);
+    found->special = looks_special(&polar->unit);
     TRY(links_measure(&found->links, polar, NULL, work->team, work->error));
     double cost = (double)grid_sites(&polar->unit) * grid_lapack_cost(&polar->unit);
     bool quick = lattice->dim == 1 || cost <= QUICK_NANOSECONDS;

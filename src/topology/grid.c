@@ -8,8 +8,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Shares of the largest entry that are put down to rounding. */
-static const double QUATERNION_TOLERANCE = 1e-14, ZERO_BY_ROUNDING = 1e-13;
+/* The share of the largest entry that is put down to rounding. */
+static const double QUATERNION_TOLERANCE = 1e-14;
 
 enum { POWER_STEPS = 10 };
 
@@ -41,7 +41,7 @@ typedef struct {
     const wn_field *field;
     const grid *copy;
     wn_complex inverse; /* of the copy's factor */
-} import;
+} copying;
 
 static void find_largest(const void *argument, size_t begin, size_t end, tally *found) {
     const wn_field *field = argument;
@@ -66,7 +66,7 @@ static void read_quaternion(const wn_complex *matrix, double *row) {
 }
 
 static void copy_quaternions(const void *argument, size_t begin, size_t end, tally *found) {
-    const import *work = argument;
+    const copying *work = argument;
     for (size_t site = begin; site < end; site++) {
         wn_complex q[4];
         for (int i = 0; i < 4; i++)
@@ -79,7 +79,7 @@ static void copy_quaternions(const void *argument, size_t begin, size_t end, tal
 
 static void copy_matrices(const void *argument, size_t begin, size_t end, tally *found) {
     (void)found;
-    const import *work = argument;
+    const copying *work = argument;
     size_t count = (size_t)work->copy->width / 2;
     for (size_t i = begin * count; i < end * count; i++)
         grid_matrix(work->copy, 0)[i] = creal(work->inverse) * work->field->data[i];
@@ -111,7 +111,7 @@ wn_status grid_import(grid *copy, const wn_field *field, wn_team *team, wn_error
     if (field->n == 2 && field->lattice.dim == 3) {
         wn_complex phase = quaternion_phase(field->data + 4 * found.where[0], scale);
         grid kind = {.n = 2, .quaternion = true, .factor = phase * scale};
-import work = {field, copy, conj(phase) / scale };
+        copying work = {field, copy, conj(phase) / scale};
         TRY(grid_alloc(copy, &kind, &field->lattice, error));
         TRY(sweep(sites, cost, copy_quaternions, &work, &found, team, error));
         if (sqrt(found.most[0]) <= QUATERNION_TOLERANCE)
@@ -119,7 +119,7 @@ import work = {field, copy, conj(phase) / scale };
         grid_free(copy);
     }
     grid kind = {.n = field->n, .factor = scale};
-import work = {field, copy, 1 / scale };
+    copying work = {field, copy, 1 / scale};
     TRY(grid_alloc(copy, &kind, &field->lattice, error));
     return sweep(sites, cost, copy_matrices, &work, NULL, team, error);
 }
@@ -330,5 +330,5 @@ void polar_free(polar_grid *polar) {
 }
 
 bool polar_is_singular(const polar_grid *polar) {
-    return !(polar->smallest > ZERO_BY_ROUNDING * polar->largest);
+    return is_singular(polar->smallest, polar->largest);
 }

@@ -5,7 +5,7 @@
 #ifndef TOPOLOGY_GRID_H
 #define TOPOLOGY_GRID_H
 
-#include "topology/sweep.h"
+#include "lattice/sites.h"
 
 typedef struct {
     wn_lattice lattice;

@@ -7,6 +7,5 @@ libnumerics_la_SOURCES += src/topology/boundary.c src/topology/boundary.h \
 	src/topology/peaks.h src/topology/plateau.c src/topology/probe.c src/topology/probe.h \
 	src/topology/reason.c src/topology/refine.c src/topology/refine.h src/topology/rescale.c \
 	src/topology/rule.c src/topology/samples.c src/topology/seam.c src/topology/seam.h \
-	src/topology/series.c src/topology/series.h src/topology/spectral_gaps.c \
-	src/topology/sweep.c src/topology/sweep.h
+	src/topology/series.c src/topology/series.h src/topology/spectral_gaps.c
 libjob_la_SOURCES += src/job/verdict_json.c src/job/verdict_json.h

@@ -2,7 +2,7 @@
 #ifndef TOPOLOGY_PEAKS_H
 #define TOPOLOGY_PEAKS_H
 
-#include "topology/sweep.h"
+#include "lattice/sites.h"
 
 enum { MOST_PEAKS = 12 };
 

@@ -105,7 +105,6 @@ static void assert_refused(const wn_field *raw, wn_status status, const char *ca
     ck_assert_ptr_null(found.data);
     ck_assert_msg(strstr(error.message, MARKED_NAME) && strstr(error.message, cause), "%s",
                   error.message);
-    ck_assert_int_eq(field_check_invertible(raw, NULL, NULL, NULL), status);
 }
 
 START_TEST(a_bad_matrix_is_named) {

@@ -1,4 +1,4 @@
-#include "topology/sweep.h"
+#include "base/sweep.h"
 
 #include "base/error.h"
 #include "base/team.h"
@@ -57,21 +57,4 @@ wn_status sweep(size_t count, double nanoseconds, sweep_body body, const void *a
         return FAIL(error, WN_NO_MEMORY,
                     "LAPACK could not decompose a matrix. Free some memory and try again.");
     return status;
-}
-
-cursor cursor_at(const wn_lattice *lattice, size_t site) {
-    cursor at = {.lattice = lattice, .site = site};
-    wn_lattice_coordinates(lattice, site, at.x);
-    ptrdiff_t stride = 1;
-    for (int axis = lattice->dim - 1; axis >= 0; axis--) {
-        at.stride[axis] = stride;
-        stride *= lattice->size[axis];
-    }
-    return at;
-}
-
-void site_momentum(const wn_lattice *lattice, size_t site, double k[WN_MAX_DIM]) {
-    cursor at = cursor_at(lattice, site);
-    for (int axis = 0; axis < WN_MAX_DIM; axis++)
-        k[axis] = axis < lattice->dim ? wn_lattice_momentum(lattice, axis, at.x[axis]) : 0;
 }
