@@ -1,3 +1,4 @@
+libjob_la_SOURCES += src/job/verdict_json.c src/job/verdict_json.h
 libjob_la_SOURCES += \
 	src/job/keys.c src/job/keys.h src/job/lattice_json.h src/job/probe.h \
 	src/job/uploads.c src/job/uploads.h \

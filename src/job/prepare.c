@@ -1,7 +1,7 @@
 /* All that happens before the flow. A resumed job does it again, with the same bits. */
 #include "job/runner.h"
 #include "lattice/unitarise.h"
-#include "topology/gap.h"
+#include "topology/continuum/gap.h"
 
 #include <math.h>
 

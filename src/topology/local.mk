@@ -1,11 +1,21 @@
-libnumerics_la_SOURCES += src/topology/boundary.c src/topology/boundary.h \
-	src/topology/degree.c src/topology/descent.c src/topology/descent.h src/topology/estimates.c \
-	src/topology/estimates.h src/topology/evidence.h src/topology/fit.c src/topology/fit.h \
-	src/topology/gap.c src/topology/gap.h src/topology/gather.c src/topology/grid.c \
-	src/topology/grid.h src/topology/inquiry.h src/topology/integral.c src/topology/links.c \
-	src/topology/links.h src/topology/narrow.c src/topology/narrow.h src/topology/peaks.c \
-	src/topology/peaks.h src/topology/plateau.c src/topology/probe.c src/topology/probe.h \
-	src/topology/reason.c src/topology/refine.c src/topology/refine.h src/topology/rescale.c \
-	src/topology/rule.c src/topology/samples.c src/topology/seam.c src/topology/seam.h \
-	src/topology/series.c src/topology/series.h src/topology/spectral_gaps.c
-libjob_la_SOURCES += src/job/verdict_json.c src/job/verdict_json.h
+libnumerics_la_SOURCES += src/topology/estimates/boundary.c \
+	src/topology/estimates/boundary.h src/topology/estimates/degree.c \
+	src/topology/estimates/estimates.c src/topology/estimates/estimates.h \
+	src/topology/estimates/grid.c src/topology/estimates/grid.h \
+	src/topology/estimates/integral.c src/topology/estimates/links.c \
+	src/topology/estimates/links.h src/topology/estimates/peaks.c src/topology/estimates/peaks.h \
+	src/topology/estimates/polar_grid.c src/topology/estimates/polar_grid.h \
+	src/topology/estimates/seam.c src/topology/estimates/seam.h \
+	src/topology/estimates/spectral_gaps.c
+
+libnumerics_la_SOURCES += src/topology/continuum/descent.c src/topology/continuum/descent.h \
+	src/topology/continuum/fit.c src/topology/continuum/fit.h src/topology/continuum/fourier.c \
+	src/topology/continuum/fourier.h src/topology/continuum/gap.c src/topology/continuum/gap.h \
+	src/topology/continuum/mesh.c src/topology/continuum/mesh.h src/topology/continuum/narrow.c \
+	src/topology/continuum/narrow.h src/topology/continuum/probe.c \
+	src/topology/continuum/probe.h src/topology/continuum/refine.c \
+	src/topology/continuum/refine.h src/topology/continuum/rescale.c
+
+libnumerics_la_SOURCES += src/topology/verdict/evidence.h src/topology/verdict/gather.c \
+	src/topology/verdict/inquiry.h src/topology/verdict/plateau.c src/topology/verdict/reason.c \
+	src/topology/verdict/rule.c src/topology/verdict/samples.c

@@ -1,0 +1,25 @@
+/* What gather.c and samples.c share while they examine one field. */
+#ifndef TOPOLOGY_INQUIRY_H
+#define TOPOLOGY_INQUIRY_H
+
+#include "topology/verdict/evidence.h"
+
+typedef struct {
+    wn_evidence *found;
+    grid raw;
+    polar_grid polar;
+    wn_team *team;
+    wn_error *error;
+} inquiry;
+
+/* Makes the exact count on the submitted lattice, if that was put off. */
+wn_status inquiry_count(inquiry *work);
+
+/* Refines a series or else a function. `exact` tells that the samples are values of it. */
+wn_status inquiry_follow(inquiry *work, reading *read, const grid *fourier,
+                         const wn_function *function, bool exact);
+
+/* Finds the best reading of samples that came with no model. */
+wn_status inquiry_read_samples(inquiry *work);
+
+#endif
