@@ -1,6 +1,6 @@
 #include "job/verdict_json.h"
 
-#include "topology/verdict/evidence.h"
+#include "topology/verdict/rule.h"
 
 #include <math.h>
 

@@ -1,3 +1,5 @@
+libnumerics_la_SOURCES += src/topology/thresholds.h
+
 libnumerics_la_SOURCES += src/topology/estimates/boundary.c \
 	src/topology/estimates/boundary.h src/topology/estimates/degree.c \
 	src/topology/estimates/estimates.c src/topology/estimates/estimates.h \
@@ -17,5 +19,6 @@ libnumerics_la_SOURCES += src/topology/continuum/descent.c src/topology/continuu
 	src/topology/continuum/refine.h src/topology/continuum/rescale.c
 
 libnumerics_la_SOURCES += src/topology/verdict/evidence.h src/topology/verdict/gather.c \
-	src/topology/verdict/inquiry.h src/topology/verdict/plateau.c src/topology/verdict/reason.c \
-	src/topology/verdict/rule.c src/topology/verdict/samples.c
+	src/topology/verdict/inquiry.h src/topology/verdict/plateau.c \
+	src/topology/verdict/readings.c src/topology/verdict/reason.c src/topology/verdict/rule.c \
+	src/topology/verdict/rule.h

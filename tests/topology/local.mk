@@ -1,8 +1,9 @@
 if HAVE_CHECK
-check_PROGRAMS += tests/topology/test_estimates tests/topology/test_evidence
+check_PROGRAMS += tests/topology/test_estimates tests/topology/test_evidence tests/topology/test_rule
 endif
 tests_topology_test_estimates_LDADD = libtest.la libnumerics.la
 tests_topology_test_evidence_LDADD = libtest.la libnumerics.la
+tests_topology_test_rule_LDADD = libtest.la libnumerics.la
 
 # The Python scripts reach the verdict through this program.
 EXTRA_PROGRAMS += tests/topology/examine

@@ -3,9 +3,7 @@
 #define TOPOLOGY_FIT_H
 
 #include "topology/continuum/fourier.h"
-
-/* A localised rest of this relative size marks a narrow feature, even on a moving background. */
-#define NARROW_REST 0.08
+#include "topology/thresholds.h"
 
 typedef enum {
     REST_UNEXPLAINED, /* structure that the lattice does not resolve, or no fit at all */

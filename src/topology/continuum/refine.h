@@ -9,13 +9,6 @@
 #include "topology/estimates/estimates.h"
 #include "topology/estimates/links.h"
 
-/* How near the spectral estimate must come to the exact integer to confirm it. */
-#define AGREEMENT 0.15
-
-/* Shares of the typical smallest singular value, below which a gap is closed or nearly so. */
-#define GAP_CLOSED 1e-7
-#define GAP_NEARLY_CLOSED 0.005
-
 /* A field known at every momentum: a series, or else a function. */
 typedef struct {
     const grid *fourier;

@@ -122,8 +122,9 @@ static wn_status find_bias(const problem *work, grid *bias) {
     return apply(work, &polar.unit, bias, 1, NULL);
 }
 
-/* Noise turns g most where f is small, so least squares shrink f there and close its gap. Making
- * the bias the pull cancels that. */
+/* Noise turns g most where f is small, so least squares shrink f there and close its gap. The mean
+ * of T f is the force that does so. With that mean as p, the term that sets the scale pushes back
+ * by the same amount. */
 static wn_status remove_bias(problem *work) {
     SCOPED(grid_free) grid bias = {0};
     TRY(find_bias(work, &bias));

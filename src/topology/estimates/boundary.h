@@ -4,11 +4,7 @@
 #define TOPOLOGY_BOUNDARY_H
 
 #include "topology/estimates/grid.h"
-
-/* Ends that vary by an angle a leave W within about a^3 / 5 of an integer. Up to the first of these
- * mismatches they count as closed, and up to the second as nearly so. */
-#define BOUNDARY_CLOSED 0.05
-#define BOUNDARY_NEARLY_CLOSED 0.2
+#include "topology/thresholds.h"
 
 typedef struct {
     double mismatch; /* about the angle by which the worst axis misses both conditions */

@@ -4,10 +4,7 @@
 #define TOPOLOGY_LINKS_H
 
 #include "topology/estimates/polar_grid.h"
-
-/* A zero of q inside a cube spreads its corners over a sphere, which takes a link of 70 degrees
- * (chord 1.15) at the least. A grid resolves a field if no link comes near that: 53 degrees. */
-#define RESOLVED_CHANGE 0.9
+#include "topology/thresholds.h"
 
 typedef struct {
     double chord; /* the largest turn of the polar factor, */

@@ -8,15 +8,6 @@
 
 #include <winding/verdict.h>
 
-/* Shares of links that turn by more than a right angle. White noise has a half or more. */
-#define COHERENT_ROUGH_SHARE 0.15
-#define NOISE_ROUGH_SHARE 0.4
-
-/* Up to this share of sites overturned by noise, and up to this jump at the periodic boundary, an
- * integer can still be likely. */
-#define MOST_OVERTURNED 0.02
-#define SMALL_JUMP 0.2
-
 /* What stands for the field between the sites. */
 typedef enum {
     BASIS_SAMPLES,    /* nothing: the sites are close enough, or nothing else could be had */
@@ -63,38 +54,5 @@ struct wn_evidence {
     reading best;
     flow_record flow;
 };
-
-/* The first thing that keeps a verdict from being reliable. */
-typedef enum {
-    DOUBT_NONE,
-    DOUBT_GAP_CLOSED,
-    DOUBT_GAP_NEARLY_CLOSED,
-    DOUBT_GAP_IN_NOISE,
-    DOUBT_SEAM,
-    DOUBT_OPEN_ENDS,
-    DOUBT_WHITE_NOISE,
-    DOUBT_STRONG_NOISE,
-    DOUBT_NARROW_FEATURE,
-    DOUBT_COARSE,
-    DOUBT_FEW_SITES,
-    DOUBT_TOO_FINE, /* a model's features need more sites than a verdict may take */
-    DOUBT_UNCONFIRMED,
-    DOUBT_FIVE_AXES
-} doubt_kind;
-
-typedef struct {
-    wn_confidence confidence;
-    int winding;
-    doubt_kind doubt;
-} ruling;
-
-ruling rule_decide(const wn_evidence *evidence);
-
-/* Whether neighbours are alike in a way that white noise could not be. */
-bool rule_is_coherent(const wn_evidence *evidence);
-
-/* The estimates that the ruling rests on, and the gap that goes with them. */
-const estimates *rule_estimates(const wn_evidence *evidence);
-gap_point rule_gap(const wn_evidence *evidence);
 
 #endif

@@ -1,4 +1,4 @@
-/* What gather.c and samples.c share while they examine one field. */
+/* What gather.c and readings.c share while they examine one field. */
 #ifndef TOPOLOGY_INQUIRY_H
 #define TOPOLOGY_INQUIRY_H
 

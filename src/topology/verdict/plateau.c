@@ -1,5 +1,5 @@
 /* What a flow's series says about the winding number, and which eta to flow with. */
-#include "topology/verdict/evidence.h"
+#include "topology/verdict/rule.h"
 
 #include <math.h>
 

@@ -1,5 +1,5 @@
 /* A verdict in words: one sentence on the field, and one on the flow if that went astray. */
-#include "topology/verdict/evidence.h"
+#include "topology/verdict/rule.h"
 
 #include <math.h>
 #include <stdarg.h>
@@ -174,7 +174,7 @@ static void say_doubt(wn_verdict *verdict, const wn_evidence *evidence, doubt_ki
             "The lattice does not resolve the field, which turns by %.0f degrees in one step near "
             "%s, so the gap may close between grid points; use a finer lattice%s.",
             degrees(links->chord), place(evidence, links->site).text,
-            evidence->largest < 1.01 * evidence->smallest
+            evidence->largest < FLAT_SPREAD * evidence->smallest
                 ? ", or submit the matrices before unitarising"
                 : "");
         break;

@@ -1,26 +1,9 @@
 /* From evidence to a verdict. `reliable` takes all of: a trusted basis, a mesh that resolves it, an
  * exact integer there, the spectral estimate's agreement, and an open gap. */
-#include "topology/verdict/evidence.h"
+#include "topology/verdict/rule.h"
 
 #include <math.h>
 #include <string.h>
-
-/* The gap must exceed a fit's error so many times: for a rest that is noise, in standard errors. */
-static const double SURE_OF_GAP = 4.5, HOPEFUL_OF_GAP = 2, SURE_BESIDE_SMALL_REST = 2;
-
-static const double SURE_OF_RESCALED_GAP = 15;
-
-/* As a share of the typical smallest singular value. */
-static const double WIDE_GAP = 0.16;
-
-/* For `likely`, the spectral estimate or the flow's plateau need only come this near. */
-static const double LOOSE_AGREEMENT = 0.35;
-
-/* No guess is made across a link of over 115 degrees. */
-static const double WILDEST_GUESS = 1.69;
-
-/* Of white noise on a short chain being as smooth as the samples. */
-static const double MOST_CHANCE = 1e-6;
 
 bool rule_is_coherent(const wn_evidence *evidence) {
     if (evidence->lattice.dim > 1)
@@ -182,4 +165,9 @@ ruling rule_decide(const wn_evidence *evidence) {
         (read->basis != BASIS_SAMPLES && read->refined.change > 2 * RESOLVED_CHANGE))
         return undecided(doubt == DOUBT_FIVE_AXES ? DOUBT_UNCONFIRMED : doubt);
     return (ruling){doubt == DOUBT_NONE ? WN_RELIABLE : WN_LIKELY, winding, doubt};
+}
+
+bool rule_is_settled(const wn_evidence *evidence) {
+    doubt_kind doubt = rule_decide(evidence).doubt;
+    return doubt == DOUBT_NONE || doubt == DOUBT_FIVE_AXES;
 }

@@ -1,0 +1,95 @@
+/* Every threshold that the rule, or the choice of a reading, compares evidence with.
+ *
+ * Each is marked "derived", with its argument, or "tuned", with the families of the scoreboard
+ * (tests/topology/families.py) that it was set on. A detector's own constants, which only decide
+ * what it reports, stand beside its code. */
+#ifndef TOPOLOGY_THRESHOLDS_H
+#define TOPOLOGY_THRESHOLDS_H
+
+/* Links. Sizes are chords: 2 sin(a / 2) for a turn by an angle a. */
+
+/* Derived. A zero of q inside a cube spreads its corners over a sphere, which takes a link of 70
+ * degrees (chord 1.15) at the least. A mesh resolves a field if no link exceeds 53 degrees. */
+#define RESOLVED_CHANGE 0.9
+
+/* Tuned on "skyrmions" and "powers". No guess is made across a link of over 115 degrees. */
+#define WILDEST_GUESS 1.69
+
+/* Shares of links that turn by more than a right angle. Derived: white noise has a half or more.
+ * Tuned on "white noise": the margins below that. */
+#define COHERENT_ROUGH_SHARE 0.15
+#define NOISE_ROUGH_SHARE 0.4
+
+/* Derived. The chance that white noise on a short chain is as smooth as the samples. */
+#define MOST_CHANCE 1e-6
+
+/* Agreement between estimates. */
+
+/* Tuned on all families. How near the spectral estimate must come to the exact integer to confirm
+ * it, and how near to make it likely. */
+#define AGREEMENT 0.15
+#define LOOSE_AGREEMENT 0.35
+
+/* The gap, as a share of the mean smallest singular value. */
+
+/* Tuned on "gapless formulas". Below these, the gap is closed or nearly so. */
+#define GAP_CLOSED 1e-7
+#define GAP_NEARLY_CLOSED 0.005
+
+/* Tuned on "noisy then unitarised". A gap this wide lets the samples' own count back a rescaling.
+ */
+#define WIDE_GAP 0.16
+
+/* The gap, as a multiple of a fit's error. */
+
+/* Derived. Noise exceeds 4.5 standard errors with a chance of 3e-6, and 2 with one of 0.02. */
+#define SURE_OF_GAP 4.5
+#define HOPEFUL_OF_GAP 2
+
+/* Tuned on "long range hopping". A smooth rest may be larger between the sites than on them. */
+#define SURE_BESIDE_SMALL_REST 2
+
+/* Tuned on "noisy then unitarised". The rest of a rescaling shows only errors of direction, while
+ * the gap is a length. So its error is taken larger, and by itself it needs a wider margin. */
+#define RESCALED_ERROR 2.5
+#define SURE_OF_RESCALED_GAP 15
+
+/* Flaws that leave an integer likely. */
+
+/* Tuned on "unitarised then noisy". The share of sites that noise may turn by a right angle. */
+#define MOST_OVERTURNED 0.02
+
+/* Tuned on "not periodic". A jump across the periodic boundary, beside the matrices' size. */
+#define SMALL_JUMP 0.2
+
+/* Derived. Open ends that vary by an angle a leave W within about a^3 / 5 of an integer. Up to the
+ * first of these angles they count as closed, and up to the second as nearly so. */
+#define BOUNDARY_CLOSED 0.05
+#define BOUNDARY_NEARLY_CLOSED 0.2
+
+/* Trust in a reading of samples. */
+
+/* Derived. Five sites to an axis are the fewest that show an empty mode after the first wave. */
+#define FEWEST_FOURIER_SITES 5
+
+/* Tuned on "higher windings". Sites to an axis, for samples that are merely smooth. */
+#define FEWEST_SMOOTH_SITES 7
+
+/* Tuned on "skyrmions" and "tiny skyrmions". A rest that is gathered at a few sites marks a narrow
+ * feature if it has this size beside the matrices, or this share of the roughest link. */
+#define NARROW_REST 0.08
+#define NARROW_SHARE 0.2
+
+/* Derived. Matrices whose singular values agree to a hundredth were made unitary on purpose. */
+#define FLAT_SPREAD 1.01
+
+/* Tuned on "the same unitarised". Unitary samples with a larger rest may be the polar factors of
+ * a short Fourier series, which has more to tell. */
+#define TELLING_REST 0.02
+
+/* Tuned on "the same unitarised" and "noisy then unitarised". The conditions per unknown that a
+ * rescaling needs if it fits exactly, and if it does not. */
+#define EXACT_REDUNDANCY 1.25
+#define NOISY_REDUNDANCY 2
+
+#endif
