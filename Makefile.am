@@ -24,10 +24,10 @@ libserver_la_LIBADD = libjob.la $(MHD_LIBS) $(SQLITE_LIBS) $(SODIUM_LIBS)
 lib_LTLIBRARIES = libwinding.la
 libwinding_la_SOURCES =
 libwinding_la_LIBADD = libnumerics.la
-libwinding_la_LDFLAGS = $(AM_LDFLAGS) -version-info 1:0:0
+libwinding_la_LDFLAGS = $(AM_LDFLAGS) -version-info 2:0:1
 pkginclude_HEADERS = include/winding/winding.h include/winding/status.h include/winding/team.h \
 	include/winding/field.h include/winding/flow.h include/winding/models.h \
-	include/winding/verdict.h
+	include/winding/tight_binding.h include/winding/verdict.h
 pkgconfig_DATA = winding.pc
 
 bin_PROGRAMS =

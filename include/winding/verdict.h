@@ -4,6 +4,7 @@
 
 #include <winding/field.h>
 #include <winding/flow.h>
+#include <winding/tight_binding.h>
 
 typedef enum { WN_UNDECIDED, WN_LIKELY, WN_RELIABLE } wn_confidence;
 
@@ -23,11 +24,38 @@ WN_API wn_status wn_evidence_gather(wn_evidence **evidence, const wn_field *raw,
                                     const wn_function *function, wn_team *team, wn_error *error);
 WN_API void wn_evidence_free(wn_evidence *evidence);
 
+/* How long a proof may take on one core: about half a second, or about two minutes. The limit is
+ * on the work, so the outcome does not depend on the machine's load. */
+typedef enum { WN_EFFORT_QUICK, WN_EFFORT_FULL } wn_effort;
+
+/* Tries to prove the integer, which then is reliable. That takes a finite Fourier series: a
+ * tight-binding model, a function that declares its harmonics, or samples that determine one.
+ * Finding no proof is no error. */
+WN_API wn_status wn_evidence_prove(wn_evidence *evidence, wn_effort effort, wn_team *team,
+                                   wn_error *error);
+
+/* Examines a tight-binding model q, with no lattice to choose. */
+WN_API wn_status wn_evidence_of_model(wn_evidence **evidence, const wn_tight_binding *model,
+                                      wn_team *team, wn_error *error);
+
 /* Adds the series of a flow that started from the same field, in place of any earlier one. */
 WN_API void wn_evidence_add_flow(wn_evidence *evidence, const wn_flow_options *options,
                                  const wn_point *series, size_t count);
 
 WN_API wn_verdict wn_evidence_verdict(const wn_evidence *evidence);
+
+/* NULL if the verdict is reliable, and otherwise one word, such as "gapless": the manual lists
+ * them. The string is static. */
+WN_API const char *wn_evidence_cause(const wn_evidence *evidence);
+
+/* At every momentum the smallest singular value is at least `gap`, and the winding number is within
+ * `error` of `W`. The error is under 1/2, and both bounds allow for rounding. */
+typedef struct {
+    double gap, W, error;
+} wn_proof;
+
+/* Returns whether there is a proof, and if so fills it in. */
+WN_API bool wn_evidence_proof(const wn_evidence *evidence, wn_proof *proof);
 
 /* The smallest singular value, and its momentum unless `k` is NULL. It is followed between the
  * sites if there was a function, or if the samples are a short Fourier series. */

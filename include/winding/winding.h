@@ -10,6 +10,7 @@
 #include <winding/models.h>
 #include <winding/status.h>
 #include <winding/team.h>
+#include <winding/tight_binding.h>
 #include <winding/verdict.h>
 
 #endif

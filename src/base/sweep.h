@@ -13,7 +13,7 @@
 void *scratch_alloc(size_t count, size_t size);
 void scratch_free(void *address_of_pointer);
 
-enum { TALLY_SIZE = 3 };
+enum { TALLY_SIZE = 5 };
 
 /* What a loop finds. It starts as zeros, and pieces are merged in order. */
 typedef struct {

@@ -7,22 +7,8 @@
 
 #include <math.h>
 
-/* The verdict saw only q. If what was dropped from H could close the gap, that is not enough. */
 static json_t *verdict_of(const job_runner *run) {
-    if (!run->evidence)
-        return json_null();
-    json_t *verdict = verdict_json(run->evidence);
-    const field_source *source = &run->plan.source;
-    double dropped = source->h.n * M_SQRT2 * (source->residual.hermitian + source->residual.chiral);
-    if (dropped < run->gap || wn_evidence_verdict(run->evidence).confidence != WN_RELIABLE)
-        return verdict;
-    json_object_set_new(verdict, "status", json_string("likely"));
-    json_object_set_new(
-        verdict, "reason",
-        json_sprintf("The gap of %.2g is no larger than the Hamiltonian's departure "
-                     "from chiral symmetry. Give the model with more digits.",
-                     run->gap));
-    return verdict;
+    return run->evidence ? verdict_json(run->evidence) : json_null();
 }
 
 static json_t *gap_of(const job_runner *run) {

@@ -143,12 +143,27 @@ static wn_status read_verdict(const key_reader *job, job_plan *plan) {
     return key_fill(job, "verdict", json_boolean(plan->verdict));
 }
 
+static wn_status read_prove(const key_reader *job, job_plan *plan) {
+    const json_t *given = key_get(job, "prove");
+    if (given && !json_is_boolean(given) && !key_is(job, "prove", "auto"))
+        return KEY_FAIL(job, "prove",
+                        "\"prove\" must be \"auto\", or true or false with no quotes.");
+    if (json_is_true(given) && !plan->verdict)
+        return KEY_FAIL(
+            job, "prove",
+            "A proof is part of the verdict. Leave out \"prove\", or keep the verdict.");
+    plan->prove = json_is_true(given)    ? PROVE_ALWAYS
+                  : json_is_false(given) ? PROVE_NEVER
+                                         : PROVE_IF_QUICK;
+    return given ? key_keep(job, "prove") : key_fill(job, "prove", json_string("auto"));
+}
+
 wn_status plan_read(job_plan *plan, const json_t *request, job_uploads *uploads, json_t *filled,
                     wn_error *error) {
     *plan = (job_plan){.flow = wn_flow_defaults(), .points = 1};
     key_reader job = {request, filled, "", error}, field, flow, measure;
     TRY(key_only(&job, (const char *const[]){"field", "flow", "measure", "snapshots", "verdict",
-                                             "name", "tags", "comment", NULL}));
+                                             "prove", "name", "tags", "comment", NULL}));
     TRY(job_check_labels(request, error));
     TRY(key_keep(&job, "name"));
     TRY(key_keep(&job, "tags"));
@@ -171,7 +186,8 @@ wn_status plan_read(job_plan *plan, const json_t *request, job_uploads *uploads,
         plan->flow.t_end = 0;
     }
     TRY(read_snapshots(&job, plan));
-    return read_verdict(&job, plan);
+    TRY(read_verdict(&job, plan));
+    return read_prove(&job, plan);
 }
 
 void plan_free(job_plan *plan) {

@@ -7,6 +7,8 @@
 
 #include <winding/flow.h>
 
+typedef enum { PROVE_NEVER, PROVE_IF_QUICK, PROVE_ALWAYS } prove_choice;
+
 typedef struct {
     field_source source;
     wn_flow_options flow; /* with no `flow` key: t_end 0, and the measuring eta */
@@ -16,6 +18,7 @@ typedef struct {
     double *snapshots; /* rising */
     size_t snapshot_count;
     bool verdict;
+    prove_choice prove;
 } job_plan;
 
 /* Reads a request into `plan`, which borrows from it, and into the empty object `filled`, which

@@ -1,7 +1,8 @@
 /* All that happens before the flow. A resumed job does it again, with the same bits. */
 #include "job/runner.h"
 #include "lattice/unitarise.h"
-#include "topology/continuum/gap.h"
+#include "topology/verdict/evidence.h"
+#include "topology/verdict/gap.h"
 
 #include <math.h>
 
@@ -25,11 +26,16 @@ static wn_status examine(job_runner *run, wn_field *raw) {
                    : WN_OK;
     TRY(wn_evidence_gather(&run->evidence, raw, function, team, &run->error));
     run->gap = wn_evidence_gap(run->evidence, run->gap_momentum);
-    return WN_OK;
+    run->evidence->departure =
+        source->h.n * M_SQRT2 * (source->residual.hermitian + source->residual.chiral);
+    if (run->plan.prove == PROVE_NEVER)
+        return WN_OK;
+    wn_effort effort = run->plan.prove == PROVE_ALWAYS ? WN_EFFORT_FULL : WN_EFFORT_QUICK;
+    return wn_evidence_prove(run->evidence, effort, team, &run->error);
 }
 
 /* Refines the automatic axes until the verdict is reliable, or cannot become so. */
-static wn_status refine(job_runner *run, wn_field *raw) {
+static wn_status choose_lattice(job_runner *run, wn_field *raw) {
     field_source *source = &run->plan.source;
     int limit = 0, side = 0;
     for (int axis = 0; axis < run->lattice.dim; axis++)
@@ -68,7 +74,7 @@ wn_status runner_prepare(job_runner *run, wn_field *field) {
     run->lattice = plan->source.lattice;
     for (int axis = 0; axis < run->lattice.dim; axis++)
         run->is_open |= run->lattice.open[axis];
-    TRY(plan->source.any_automatic ? refine(run, field) : examine(run, field));
+    TRY(plan->source.any_automatic ? choose_lattice(run, field) : examine(run, field));
     TRY(note_hamiltonian(run));
     wn_polar_report polar;
     TRY(field_unitarise_in_place(field, &polar, run->host->team, &run->error));

@@ -151,7 +151,13 @@ static json_t *with_value(json_t *base, const char *path, json_t *value) {
 }
 
 static wn_status point_request(const scan_plan *plan, size_t index, json_t **job, wn_error *error) {
-    *job = json_incref(json_object_get(plan->request, "job"));
+    json_t *shared = json_object_get(plan->request, "job"),
+           *prove = json_object_get(shared, "prove");
+    /* Half a second for each point would be most of a scan's time. */
+    *job = prove && !json_is_null(prove) ? json_incref(shared)
+                                         : with_value(shared, "prove", json_false());
+    if (!*job)
+        return fail_memory(error);
     for (size_t i = 0; i < plan->axis_count; i++) {
         const char *key = plan->axes[i].key;
         json_t *value = value_at(&plan->axes[i], index), *changed = with_value(*job, key, value);

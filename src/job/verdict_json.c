@@ -65,8 +65,11 @@ static void add_estimates(report *out, const wn_evidence *evidence) {
     add_exact(out, section(out, "exact"), &submitted->exact);
     put(out, section(out, "spectral"), "W", fixed(submitted->spectral));
     put(out, section(out, "paper"), "W", fixed(submitted->paper));
+    const root_report *roots = &evidence->best.roots;
+    const int *windings =
+        roots->has_determinant ? roots->determinant : (best->made ? best : submitted)->determinant;
     put(out, section(out, "determinant"), "windings",
-        integers(out, (best->made ? best : submitted)->determinant, evidence->lattice.dim));
+        integers(out, windings, evidence->lattice.dim));
 }
 
 static void add_flow(report *out, const flow_record *flow) {
@@ -102,8 +105,10 @@ static void add_refinement(report *out, const wn_evidence *evidence) {
     if (read->basis != BASIS_FUNCTION)
         add_fit(out, &read->fit, dim);
     json_t *object = section(out, "gap"), *k = json_array();
+    double momentum[WN_MAX_DIM];
+    evidence_momentum(evidence, read->refined.gap.k, momentum);
     for (int axis = 0; axis < dim; axis++)
-        out->failed |= json_array_append_new(k, fixed(read->refined.gap.k[axis])) != 0;
+        out->failed |= json_array_append_new(k, fixed(momentum[axis])) != 0;
     put(out, object, "value", number(read->refined.gap.value));
     put(out, object, "k", k);
     object = section(out, "refined");
@@ -114,6 +119,38 @@ static void add_refinement(report *out, const wn_evidence *evidence) {
     put(out, object, "largest_change", fixed(read->refined.change));
     add_exact(out, object, &found->exact);
     put(out, object, "spectral", fixed(found->spectral));
+}
+
+static void add_roots(report *out, const root_report *roots, int dim) {
+    json_t *object = section(out, "roots"), *directions = json_array();
+    int windings[MOST_COUNTS];
+    for (int i = 0; i < roots->finished; i++) {
+        windings[i] = roots->counts[i].winding;
+        json_t *direction = integers(out, roots->counts[i].direction, dim);
+        out->failed |= json_array_append_new(directions, direction) != 0;
+    }
+    put(out, object, "windings", integers(out, windings, roots->finished));
+    put(out, object, "directions", directions);
+    put(out, object, "eigenproblems", json_integer((json_int_t)roots->points));
+}
+
+static void add_proof_work(report *out, const proof_report *proof) {
+    static const char *const OUTCOMES[] = {
+        [PROOF_DONE] = "proved", [PROOF_TOO_LONG] = "limit", [PROOF_ROUNDING] = "precision"};
+    json_t *object = section(out, "proof");
+    put(out, object, "outcome", json_string(OUTCOMES[proof->outcome]));
+    if (proof->outcome != PROOF_DONE)
+        return;
+    put(out, object, "boxes", json_integer((json_int_t)proof->boxes));
+    put(out, object, "points", json_integer((json_int_t)proof->points));
+}
+
+/* With all their digits, as rounding could make a bound untrue. */
+static json_t *proof_json(const wn_evidence *evidence) {
+    wn_proof proof;
+    if (!wn_evidence_proof(evidence, &proof))
+        return json_null();
+    return json_pack("{s:f, s:f, s:f}", "gap", proof.gap, "W", proof.W, "error", proof.error);
 }
 
 static void add_evidence(report *out, const wn_evidence *evidence) {
@@ -144,6 +181,10 @@ static void add_evidence(report *out, const wn_evidence *evidence) {
     }
     if (evidence->best.basis != BASIS_SAMPLES)
         add_refinement(out, evidence);
+    if (evidence->best.roots.tried)
+        add_roots(out, &evidence->best.roots, lattice->dim);
+    if (evidence->proof.outcome != PROOF_NOT_TRIED)
+        add_proof_work(out, &evidence->proof);
 }
 
 json_t *verdict_json(const wn_evidence *evidence) {
@@ -156,6 +197,9 @@ json_t *verdict_json(const wn_evidence *evidence) {
     put(&out, whole, "winding",
         verdict.confidence == WN_UNDECIDED ? json_null() : json_integer(verdict.winding));
     put(&out, whole, "reason", json_string(verdict.reason));
+    const char *cause = wn_evidence_cause(evidence);
+    put(&out, whole, "cause", cause ? json_string(cause) : json_null());
+    put(&out, whole, "proof", proof_json(evidence));
     put(&out, whole, "evidence", out.sections);
     if (!out.failed)
         return whole;

@@ -34,6 +34,36 @@ INLINE entry entry_conj(entry a) {
     return (entry){a.re, -a.im};
 }
 
+INLINE entry entry_negated(entry a) {
+    return (entry){-a.re, -a.im};
+}
+
+INLINE entry entry_plus(entry a, entry b) {
+    return (entry){a.re + b.re, a.im + b.im};
+}
+
+INLINE entry entry_minus(entry a, entry b) {
+    return (entry){a.re - b.re, a.im - b.im};
+}
+
+INLINE entry entry_scaled(vec factor, entry a) {
+    return (entry){factor * a.re, factor * a.im};
+}
+
+INLINE entry entry_select(vec_int mask, entry chosen, entry otherwise) {
+    return (entry){vec_select(mask, chosen.re, otherwise.re),
+                   vec_select(mask, chosen.im, otherwise.im)};
+}
+
+INLINE entry entry_all(wn_complex z) {
+    return (entry){vec_all(__real__ z), vec_all(__imag__ z)};
+}
+
+INLINE wn_complex entry_in_lane(entry a, int lane) {
+    double re = a.re[lane], im = a.im[lane];
+    return __builtin_complex(re, im);
+}
+
 INLINE entry entry_times(entry a, entry b) {
     return (entry){a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
 }
@@ -72,6 +102,18 @@ INLINE entry skew_row_times(int n, const entry *skew, int i, const entry *column
 
 INLINE vec entry_norm2(entry a) {
     return a.re * a.re + a.im * a.im;
+}
+
+INLINE entry entry_inverse(entry a) {
+    return entry_scaled(1 / entry_norm2(a), entry_conj(a));
+}
+
+/* The root whose real part is not negative. */
+INLINE entry entry_sqrt(entry a) {
+    vec larger = vec_sqrt(0.5 * (vec_sqrt(entry_norm2(a)) + vec_abs(a.re)) + 1e-300);
+    vec smaller = 0.5 * a.im / larger;
+    entry turned = {vec_abs(smaller), vec_select((vec_int)(a.im < 0), -larger, larger)};
+    return entry_select((vec_int)(a.re < 0), turned, (entry){larger, smaller});
 }
 
 INLINE vec entries_norm2(int count, const entry *a) {
@@ -125,6 +167,13 @@ void KERNEL(batch_reunitarise)(int n, entry *g, bool special, entry *scratch);
 /* Scratch batches lie this many entries apart. The gap keeps them from sharing cache sets. */
 INLINE size_t batch_stride(int n) {
     return (size_t)n * n + (n % 2 == 0);
+}
+
+INLINE void batch_identity(int n, entry *a) {
+    for (int i = 0; i < n * n; i++)
+        a[i] = (entry){0};
+    for (int i = 0; i < n; i++)
+        a[i * (n + 1)].re = vec_all(1);
 }
 
 INLINE void batch_adjoint(int n, const entry *restrict a, entry *restrict adjoint) {

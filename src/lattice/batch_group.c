@@ -80,42 +80,6 @@ void KERNEL(batch_rotate)(int n, entry *h, const entry *g, entry *out, entry *sc
     WITH_CONSTANT_N(n, rotate, h, g, out, scratch);
 }
 
-/* Gaussian elimination, where each lane pivots by itself. It destroys a. */
-static entry eliminate(int n, entry *a) {
-    entry product = {vec_all(1), vec_all(0)};
-    for (int k = 0; k < n; k++) {
-        entry *top = a + k * n;
-        for (entry *row = top + n; row < a + n * n; row += n) {
-            vec_int swap = (vec_int)(entry_norm2(row[k]) > entry_norm2(top[k]));
-            for (int j = k; j < n; j++) {
-                entry up = top[j], down = row[j];
-                top[j] =
-                    (entry){vec_select(swap, down.re, up.re), vec_select(swap, down.im, up.im)};
-                row[j] =
-                    (entry){vec_select(swap, -up.re, down.re), vec_select(swap, -up.im, down.im)};
-            }
-        }
-        product = entry_times(product, top[k]);
-        vec scaling = 1 / entry_norm2(top[k]);
-        entry inverse = {top[k].re * scaling, -top[k].im * scaling};
-        for (entry *row = top + n; row < a + n * n; row += n) {
-            entry factor = entry_times(row[k], inverse);
-            for (int j = k + 1; j < n; j++) {
-                entry term = entry_times(factor, top[j]);
-                row[j] = (entry){row[j].re - term.re, row[j].im - term.im};
-            }
-        }
-    }
-    return product;
-}
-
-entry KERNEL(batch_determinant)(int n, const entry *g, entry *scratch) {
-    if (n == 2)
-        return entry_fma(g[0], g[3], entry_times(g[1], (entry){-g[2].re, -g[2].im}));
-    memcpy(scratch, g, sizeof *g * n * n);
-    return eliminate(n, scratch);
-}
-
 static void remove_phase(int n, entry *g, entry *scratch) {
     entry det = KERNEL(batch_determinant)(n, g, scratch), factor;
     vec angle = det.im * (1 + det.im * det.im * (1. / 6)) * (-1.0 / n);

@@ -9,6 +9,7 @@ enum { POLAR_MOST_N = 8, POLAR_MATRICES = 8 };
 typedef struct {
     double smallest[POLAR_MATRICES], largest[POLAR_MATRICES]; /* singular values */
     double phase2[POLAR_MATRICES];                            /* |det g - 1|^2 */
+    double singular[POLAR_MOST_N][POLAR_MATRICES];            /* all n, in no order */
 } polar_values;
 
 /* Takes POLAR_MATRICES adjacent matrices, with n up to POLAR_MOST_N. `unitary` may be `raw`.

@@ -44,6 +44,9 @@ void matrix_use_one_thread(void) {
         MKL_Set_Num_Threads(1);
 }
 
+/* The last bits of some OpenBLAS kernels depend on where their arrays start. */
+enum { ALIGNMENT = 64 };
+
 /* The arrays of one call, in one block. Some OpenBLAS kernels read a little past their arguments,
  * so LAPACK never sees the caller's matrices. */
 typedef struct {
@@ -55,7 +58,8 @@ typedef struct {
 static bool begin(workspace *space, int n) {
     size_t count = (size_t)n * n;
     space->work_size = 66 * n;
-    space->a = malloc(sizeof(wn_complex) * (3 * count + space->work_size + 5 * (size_t)n + 8));
+    size_t bytes = sizeof(wn_complex) * (3 * count + space->work_size + 5 * (size_t)n + 8);
+    space->a = aligned_alloc(ALIGNMENT, bytes + ALIGNMENT - bytes % ALIGNMENT);
     if (!space->a)
         return false;
     space->first = space->a + count;

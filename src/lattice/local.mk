@@ -2,7 +2,8 @@ libnumerics_la_SOURCES += src/lattice/field.c src/lattice/engine.c src/lattice/e
 	src/lattice/sites.c src/lattice/sites.h src/lattice/matrix.h src/lattice/matrix.c \
 	src/lattice/lapack.c src/lattice/polar.c src/lattice/unitarise.h src/lattice/unitarise.c \
 	src/lattice/stencil.h src/lattice/stencil.c src/lattice/lanes.h src/lattice/lanes.c \
-	src/lattice/discretisation.c
+	src/lattice/discretisation.c src/lattice/dispatch.h src/lattice/tight_binding.c \
+	src/lattice/tight_binding.h
 
 # Each of KERNEL_FILES is compiled once per instruction set: see simd.h.
 KERNEL_FILES = src/lattice/simd.h src/lattice/su2/layout.h src/lattice/su2/quaternions.c \
@@ -10,6 +11,8 @@ KERNEL_FILES = src/lattice/simd.h src/lattice/su2/layout.h src/lattice/su2/quate
 	src/lattice/batch.h src/lattice/batch_product.c src/lattice/batch_group.c \
 	src/lattice/batch_difference.h src/lattice/batch_difference.c \
 	src/lattice/batch_polar.h src/lattice/batch_polar.c \
+	src/lattice/batch_linear.h src/lattice/batch_solve.c src/lattice/batch_schur.c \
+	src/lattice/batch_hoppings.h src/lattice/matrices.h src/lattice/matrices.c \
 	src/lattice/general.h src/lattice/general_engine.c src/lattice/general_measure.c \
 	src/lattice/general_line.h src/lattice/general_line.c src/lattice/general_force.c
 KERNEL_FLAGS = $(AM_CFLAGS) -ffp-contract=fast -fno-math-errno $(KERNEL_CFLAGS)

@@ -17,6 +17,13 @@ static inline wn_complex complex_times(wn_complex a, wn_complex b) {
                              creal(a) * cimag(b) + cimag(a) * creal(b));
 }
 
+static inline bool matrix_is_finite(int n, const wn_complex *a) {
+    double zero = 0;
+    for (int i = 0; i < n * n; i++)
+        zero += 0 * creal(a[i]) + 0 * cimag(a[i]);
+    return zero == 0;
+}
+
 /* a b, a^+ b and a b^+, for any n. */
 void matrix_product(int n, const wn_complex *a, const wn_complex *b, wn_complex *product);
 void matrix_adjoint_times(int n, const wn_complex *a, const wn_complex *b, wn_complex *product);

@@ -84,6 +84,24 @@ INLINE bool vec_any_greater(vec a, vec b) {
 #endif
 }
 
+/* Whether a comparison holds in any lane. */
+INLINE bool vec_any(vec_int holds) {
+    return vec_any_greater(vec_select(holds, vec_all(1), vec_all(0)), vec_all(0));
+}
+
+INLINE vec vec_abs(vec a) {
+    return (vec)((vec_int)a & INT64_MAX);
+}
+
+/* Both give b where either is NaN. */
+INLINE vec vec_min(vec a, vec b) {
+    return vec_select((vec_int)(a < b), a, b);
+}
+
+INLINE vec vec_max(vec a, vec b) {
+    return vec_select((vec_int)(a > b), a, b);
+}
+
 /* Lane i of the result is a[from[i]]. */
 INLINE vec vec_permute(vec a, vec_int from) {
 #if defined(KERNEL_AVX512)

@@ -1,11 +1,10 @@
 /* The polar factors of a whole field. */
 #include "lattice/unitarise.h"
 
-#include "config.h"
-
 #include "base/error.h"
 #include "base/team.h"
 #include "lattice/batch_polar.h"
+#include "lattice/dispatch.h"
 #include "lattice/matrix.h"
 
 #include <float.h>
@@ -13,7 +12,6 @@
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <winding/flow.h>
 
 static const size_t NO_SITE = SIZE_MAX;
 
@@ -40,13 +38,6 @@ void lattice_name_site(const wn_lattice *lattice, size_t site, char name[SITE_NA
         used += snprintf(name + used, SITE_NAME_SIZE - used, axis ? ", %.4g" : "), k = (%.4g",
                          wn_lattice_momentum(lattice, axis, x[axis]));
     snprintf(name + used, SITE_NAME_SIZE - used, ")");
-}
-
-static bool is_finite(int count, const wn_complex *a) {
-    bool finite = true;
-    for (int i = 0; i < count; i++)
-        finite &= isfinite(creal(a[i])) && isfinite(cimag(a[i]));
-    return finite;
 }
 
 static size_t piece_end(const unitarisation *work, size_t index) {
@@ -77,7 +68,7 @@ static void note_site(findings *found, size_t site, double smallest, double larg
 static bool unitarise_site(int n, const wn_complex *q, wn_complex *g, size_t site,
                            findings *found) {
     double smallest, largest;
-    if (!is_finite(n * n, q)) {
+    if (!matrix_is_finite(n, q)) {
         found->non_finite_site = site;
         return false;
     }
@@ -171,29 +162,16 @@ static wn_status judge(const wn_lattice *lattice, const findings *found, wn_erro
     lattice_name_site(lattice, found->smallest_site, name);
     return FAIL(error, WN_SINGULAR,
                 "The matrix at %s is singular: its smallest singular value is %.3g, while the "
-                "field's largest is %.3g. The gap closes there, so there is no winding number. "
-                "Move the parameters away from the transition.",
+                "field's largest is %.3g. The gap closes there, so there is no winding number: "
+                "this is a nodal phase or a transition.",
                 name, found->smallest, found->largest);
-}
-
-static polar_kernel *best_kernel(void) {
-    static polar_kernel *const KERNELS[] = {
-        [WN_ISA_PORTABLE] = batch_polar_portable,
-#ifdef HAVE_AVX2
-        [WN_ISA_AVX2] = batch_polar_avx2,
-#endif
-#ifdef HAVE_AVX512
-        [WN_ISA_AVX512] = batch_polar_avx512,
-#endif
-    };
-    return KERNELS[wn_isa_best()];
 }
 
 static wn_status unitarise(const wn_field *raw, wn_complex *unitary, wn_polar_report *report,
                            wn_team *team, wn_error *error) {
     int n = raw->n;
     unitarisation work = {.raw = raw, .unitary = unitary, .sites = wn_lattice_sites(&raw->lattice)};
-    work.kernel = n <= POLAR_MOST_N ? best_kernel() : NULL;
+    work.kernel = n <= POLAR_MOST_N ? BEST_KERNEL(batch_polar) : NULL;
     work.sites_per_piece =
         work.kernel ? POLAR_MATRICES * (8192 / (n * n * n)) : 1 + 8192 / (n * n * (1 + n / 16));
     size_t count = (work.sites + work.sites_per_piece - 1) / work.sites_per_piece;

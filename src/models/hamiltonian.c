@@ -1,7 +1,9 @@
 #include "models/hamiltonian.h"
 
 #include "base/error.h"
+#include "base/sweep.h"
 #include "base/team.h"
+#include "lattice/tight_binding.h"
 
 #include <assert.h>
 #include <complex.h>
@@ -148,6 +150,37 @@ wn_status hamiltonian_reduce_field(const hamiltonian *h, wn_field *field,
     if (shrunk)
         field->data = shrunk;
     return WN_OK;
+}
+
+/* Each hopping gives half of its upper block to its own cell, and half of the adjoint of its lower
+ * block to the opposite cell. The energy is one more hopping. */
+wn_status hamiltonian_reduce_model(const hamiltonian *h, const wn_tight_binding *model,
+                                   wn_tight_binding *q, wn_error *error) {
+    SCOPED(wn_tight_binding_free) wn_tight_binding parts = {0};
+    int n = h->n, half = hamiltonian_block_size(h);
+    size_t count = model->count;
+    TRY(wn_tight_binding_alloc(&parts, model->dim, half, h->basis ? 2 * count : count + 1, error));
+    memcpy(parts.cells, model->cells, count * sizeof *model->cells);
+    if (!h->basis) {
+        memcpy(parts.matrices, model->matrices, count * n * n * sizeof(wn_complex));
+        for (int i = 0; i < n; i++)
+            tight_binding_matrix(&parts, count)[i * (n + 1)] = -h->energy;
+        return tight_binding_merge(q, &parts, error);
+    }
+    wn_complex halfway[n * n], turned[n * n];
+    for (size_t hopping = 0; hopping < count; hopping++) {
+        project_and_adjoin(h, tight_binding_matrix(model, hopping), halfway);
+        project_and_adjoin(h, halfway, turned);
+        for (int axis = 0; axis < model->dim; axis++)
+            parts.cells[count + hopping][axis] = (int)-(long long)model->cells[hopping][axis];
+        for (int i = 0; i < half; i++)
+            for (int j = 0; j < half; j++) {
+                tight_binding_matrix(&parts, hopping)[i * half + j] = turned[i * n + half + j] / 2;
+                tight_binding_matrix(&parts, count + hopping)[i * half + j] =
+                    conj(turned[(half + j) * n + i]) / 2;
+            }
+    }
+    return tight_binding_merge(q, &parts, error);
 }
 
 wn_status hamiltonian_judge(const hamiltonian_residual *residual, double rounding,

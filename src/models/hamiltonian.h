@@ -3,7 +3,7 @@
 #ifndef MODELS_HAMILTONIAN_H
 #define MODELS_HAMILTONIAN_H
 
-#include <winding/field.h>
+#include <winding/tight_binding.h>
 
 typedef struct {
     int n;
@@ -33,6 +33,10 @@ void hamiltonian_reduce(const hamiltonian *h, wn_complex *matrix, hamiltonian_re
 /* The same at every site. */
 wn_status hamiltonian_reduce_field(const hamiltonian *h, wn_field *field,
                                    hamiltonian_residual *residual, wn_team *team, wn_error *error);
+
+/* Allocates the q of a tight-binding Hamiltonian. */
+wn_status hamiltonian_reduce_model(const hamiltonian *h, const wn_tight_binding *model,
+                                   wn_tight_binding *q, wn_error *error);
 
 /* Refuses residuals that rounding cannot explain. `rounding` is the absolute error that the
  * source's entries may have. */

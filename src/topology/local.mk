@@ -11,14 +11,33 @@ libnumerics_la_SOURCES += src/topology/estimates/boundary.c \
 	src/topology/estimates/spectral_gaps.c
 
 libnumerics_la_SOURCES += src/topology/continuum/descent.c src/topology/continuum/descent.h \
-	src/topology/continuum/fit.c src/topology/continuum/fit.h src/topology/continuum/fourier.c \
-	src/topology/continuum/fourier.h src/topology/continuum/gap.c src/topology/continuum/gap.h \
-	src/topology/continuum/mesh.c src/topology/continuum/mesh.h src/topology/continuum/narrow.c \
-	src/topology/continuum/narrow.h src/topology/continuum/probe.c \
-	src/topology/continuum/probe.h src/topology/continuum/refine.c \
-	src/topology/continuum/refine.h src/topology/continuum/rescale.c
+	src/topology/continuum/finite.c src/topology/continuum/finite.h src/topology/continuum/fit.c \
+	src/topology/continuum/fit.h src/topology/continuum/fourier.c \
+	src/topology/continuum/fourier.h src/topology/continuum/mesh.c src/topology/continuum/mesh.h \
+	src/topology/continuum/narrow.c src/topology/continuum/narrow.h \
+	src/topology/continuum/probe.c src/topology/continuum/probe.h \
+	src/topology/continuum/refine.c src/topology/continuum/refine.h \
+	src/topology/continuum/rescale.c
 
-libnumerics_la_SOURCES += src/topology/verdict/evidence.h src/topology/verdict/gather.c \
+libnumerics_la_SOURCES += src/topology/continuum/roots/atlas.c \
+	src/topology/continuum/roots/atlas.h src/topology/continuum/roots/count.c \
+	src/topology/continuum/roots/count.h src/topology/continuum/roots/hunt.c \
+	src/topology/continuum/roots/hunt.h src/topology/continuum/roots/patch.c \
+	src/topology/continuum/roots/patch.h src/topology/continuum/roots/pencil.c \
+	src/topology/continuum/roots/pencil.h src/topology/continuum/roots/quadtree.c \
+	src/topology/continuum/roots/quadtree.h
+
+libnumerics_la_SOURCES += src/topology/continuum/proof/attempt.h \
+	src/topology/continuum/proof/cover.c src/topology/continuum/proof/gauss.c \
+	src/topology/continuum/proof/proof.c src/topology/continuum/proof/proof.h \
+	src/topology/continuum/proof/stream.c src/topology/continuum/proof/strip.c
+
+libnumerics_la_SOURCES += src/topology/verdict/evidence.c src/topology/verdict/evidence.h \
+	src/topology/verdict/follow.c src/topology/verdict/gap.h src/topology/verdict/gather.c \
 	src/topology/verdict/inquiry.h src/topology/verdict/plateau.c \
 	src/topology/verdict/readings.c src/topology/verdict/reason.c src/topology/verdict/rule.c \
 	src/topology/verdict/rule.h
+
+KERNEL_FILES += src/topology/continuum/proof/lanes_proof.c \
+	src/topology/continuum/proof/lanes_proof.h src/topology/continuum/roots/lanes_roots.c \
+	src/topology/continuum/roots/lanes_roots.h

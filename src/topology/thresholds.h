@@ -32,9 +32,15 @@
 
 /* The gap, as a share of the mean smallest singular value. */
 
-/* Tuned on "gapless formulas". Below these, the gap is closed or nearly so. */
-#define GAP_CLOSED 1e-7
-#define GAP_NEARLY_CLOSED 0.005
+/* Tuned on "gapless formulas". Meshes are not tried on a gap below the first share. Below the
+ * second, a search cannot be trusted to have missed no zero nearby. Neither limits a finite Fourier
+ * series, whose roots show its zeros. */
+#define GAP_BEYOND_MESHES 1e-7
+#define SMALL_GAP 0.005
+
+/* Derived. A series is exact if its error is within this factor of a zero by rounding, 1e-13. A
+ * formula with hops of 100 cells loses as much in the arguments of its sines. */
+#define FULL_PRECISION 100
 
 /* Tuned on "noisy then unitarised". A gap this wide lets the samples' own count back a rescaling.
  */
@@ -53,6 +59,34 @@
  * the gap is a length. So its error is taken larger, and by itself it needs a wider margin. */
 #define RESCALED_ERROR 2.5
 #define SURE_OF_RESCALED_GAP 15
+
+/* A patch of the count by roots. roots/patch.c explains the tests. */
+
+/* Derived. Within a patch, a pocket or neck has some link with kappa^2 changing fivefold, which is
+ * a channel of 2.2. A gentle channel stays below 1.6, and turns a spinor by 35 degrees at most. */
+#define GENTLE_CHANNEL 0.6
+
+/* Derived. There the second difference of kappa^2 is over 0.47 of its largest value on some line.
+ */
+#define STRAIGHT_FOLD 0.25
+
+/* Tuned on "weak pairing". How near the long link's channel must be to that of its two halves. */
+#define SAME_CHANNEL 0.6
+
+/* Derived. A fold turns a channel by 90 degrees, and at 180 the link has no phase. This is 117. */
+#define WIDEST_TURN_COSINE (-0.45)
+
+/* Derived. Along a gentle link near a fold, a root's distance from the circle changes by a factor
+ * of 1.8 at most. Where it dips to zero within a patch as a parabola, some link has a factor of 5.
+ */
+#define DISTANCE_RATIO 2.5
+
+/* Derived. A zero of det q halfway between two points gives log |det q| a second difference of
+ * log 3. Tuned on "layered crystals": the margin below that. */
+#define VOLUME_BEND 0.8
+
+/* Derived. A flux is known up to 2 pi, so one that nears pi could be taken the wrong way round. */
+#define LARGEST_FLUX 1.0
 
 /* Flaws that leave an integer likely. */
 

@@ -1,9 +1,11 @@
 /* Gives the verdict on fields from standard input, one line of JSON each, with the processor time
  * that it took. A field is a job as one line of JSON, which is answered with its whole result. Or
  * it is a line "DIM N SIZE...", with a negative size for an open axis, and then its matrices as
- * complex doubles. */
+ * complex doubles. Or it is a tight-binding model: a line "model DIM N COUNT EFFORT", its cells as
+ * five ints each, and its matrices. The effort is that of the proof, or -1 for none. */
 #include "base/error.h"
 #include "base/machine.h"
+#include "base/sweep.h"
 #include "job/run.h"
 #include "job/spec.h"
 #include "job/verdict_json.h"
@@ -11,6 +13,7 @@
 #include "text/text.h"
 
 #include <stdlib.h>
+#include <string.h>
 #include <time.h>
 
 static wn_status read_field(wn_field *field, char *header, wn_error *error) {
@@ -26,6 +29,25 @@ static wn_status read_field(wn_field *field, char *header, wn_error *error) {
     if (fread(field->data, sizeof(wn_complex) * n * n, sites, stdin) != sites)
         return FAIL(error, WN_MALFORMED, "The input ends within a field.");
     return WN_OK;
+}
+
+static wn_status examine_model(json_t **result, char *header, wn_error *error) {
+    long numbers[4];
+    for (int i = 0; i < 4; i++)
+        numbers[i] = strtol(header, &header, 10);
+    SCOPED(wn_tight_binding_free) wn_tight_binding model = {0};
+    TRY(wn_tight_binding_alloc(&model, (int)numbers[0], (int)numbers[1], numbers[2], error));
+    if (fread(model.cells, sizeof *model.cells, model.count, stdin) != model.count ||
+        fread(model.matrices, sizeof(wn_complex) * model.n * model.n, model.count, stdin) !=
+            model.count)
+        return FAIL(error, WN_MALFORMED, "The input ends within a model.");
+    wn_evidence *evidence;
+    TRY(wn_evidence_of_model(&evidence, &model, NULL, error));
+    wn_status status =
+        numbers[3] < 0 ? WN_OK : wn_evidence_prove(evidence, (wn_effort)numbers[3], NULL, error);
+    *result = json_pack("{s:o}", "verdict", verdict_json(evidence));
+    wn_evidence_free(evidence);
+    return status;
 }
 
 static wn_status examine_field(json_t **result, const wn_field *field, wn_error *error) {
@@ -54,9 +76,11 @@ static wn_status run_job(json_t **result, const char *line, wn_error *error) {
 static wn_status answer(char *line, wn_error *error) {
     wn_field field = {0};
     json_t *result = NULL;
-    wn_status status = line[0] == '{' ? WN_OK : read_field(&field, line, error);
+    wn_status status = line[0] == '{' || line[0] == 'm' ? WN_OK : read_field(&field, line, error);
     clock_t start = clock();
-    if (status == WN_OK)
+    if (line[0] == 'm')
+        status = examine_model(&result, line + strlen("model"), error);
+    else if (status == WN_OK)
         status = field.data ? examine_field(&result, &field, error) : run_job(&result, line, error);
     if (status == WN_OK) {
         json_object_set_new(result, "seconds",

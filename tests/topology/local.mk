@@ -14,7 +14,8 @@ tests/topology/test_scoreboard.log tests/topology/test_reasons.log: tests/topolo
 TESTS += tests/topology/test_scoreboard.py tests/topology/test_reasons.py
 ADDRESS_TESTS += tests/topology/test_scoreboard.py tests/topology/test_reasons.py
 EXTRA_DIST += tests/topology/test_scoreboard.py tests/topology/test_reasons.py \
-	tests/topology/families.py tests/topology/scoreboard.py tests/topology/eta.py
+	tests/topology/families.py tests/topology/materials.py tests/topology/hoppings.py \
+	 tests/topology/scoreboard.py tests/topology/eta.py
 
 # The whole scoreboard of docs/verdict.md, and its table of etas.
 .PHONY: scoreboard eta-table

@@ -15,8 +15,12 @@ sys.path.insert(0, str(pathlib.Path(__file__).parents[1] / "support"))
 
 import families  # noqa: E402
 import harness  # noqa: E402
+import materials  # noqa: E402, F401
+from hoppings import Model  # noqa: E402
 
-COLUMNS = ["fields", "reliable", "likely", "undecided", "wrong likely", "wrong reliable"]
+COLUMNS = ["fields", "reliable", "likely", "undecided", "gapless"]
+COLUMNS += ["wrong likely", "wrong reliable", "wrong gapless"]
+FALSEHOODS = ["wrong reliable", "wrong gapless"]
 
 
 class Examiner:
@@ -31,9 +35,15 @@ class Examiner:
         self.process.communicate()
         assert failure or self.process.returncode == 0
 
-    def result(self, field, open_axes=()):
-        """`field` is an array of matrices, or a job."""
-        if isinstance(field, dict):
+    def result(self, field, open_axes=(), prove=False):
+        """`field` is an array of matrices, a job, or a Model, for which `prove` is as in a job."""
+        if isinstance(field, Model):
+            cells, matrices = field.arrays()
+            effort = [False, "auto", True].index(prove) - 1
+            header = f"model {field.dim} {matrices.shape[-1]} {len(cells)} {effort}\n"
+            cells = np.pad(cells, [(0, 0), (0, 5 - field.dim)]).astype(np.intc)
+            request = header.encode() + cells.tobytes() + matrices.tobytes()
+        elif isinstance(field, dict):
             request = json.dumps(field).encode() + b"\n"
         else:
             sides = [-n if axis in open_axes else n for axis, n in enumerate(field.shape[:-2])]
@@ -43,8 +53,8 @@ class Examiner:
         self.process.stdin.flush()
         return json.loads(self.process.stdout.readline())
 
-    def __call__(self, field, open_axes=()):
-        result = self.result(field, open_axes)
+    def __call__(self, field, open_axes=(), prove=False):
+        result = self.result(field, open_axes, prove)
         return result["verdict"] | {"seconds": result["seconds"]}
 
 
@@ -74,8 +84,9 @@ def score(examine, cases, show=(), record=None):
     counts = collections.Counter()
     for name, array, winding, *open_axes in cases:
         verdict = examine(array, *open_axes)
-        wrong = verdict["status"] != "undecided" and verdict["winding"] != winding
-        outcome = ("wrong " if wrong else "") + verdict["status"]
+        answer = "gapless" if verdict.get("cause") == "gapless" else verdict["status"]
+        wrong = answer != "undecided" and verdict["winding"] != winding
+        outcome = ("wrong " if wrong else "") + answer
         counts.update({"fields": 1, outcome: 1, "seconds": verdict["seconds"]})
         if record:
             kept = {key: value for key, value in verdict.items() if key != "seconds"}
@@ -89,7 +100,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--count", type=int, default=50, help="fields per family")
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--show", action="append", default=["wrong reliable"], choices=COLUMNS[1:])
+    parser.add_argument("--show", action="append", default=FALSEHOODS[:], choices=COLUMNS[1:])
     parser.add_argument(
         "--record", type=argparse.FileType("w"), help="a file for every verdict, to compare builds"
     )
@@ -109,7 +120,7 @@ def main():
             cells = [name, *(counts[column] for column in COLUMNS)]
             cells.append(f"{1000 * counts['seconds'] / counts['fields']:.1f}")
             print("|", " | ".join(map(str, cells)), "|", flush=True)
-            wrong += counts["wrong reliable"]
+            wrong += sum(counts[outcome] for outcome in FALSEHOODS)
     return wrong > 0
 
 

@@ -1,6 +1,6 @@
 /* The verdict as a library call: functions, gaps, teams and bad input. */
 #include "support/test.h"
-#include "topology/continuum/gap.h"
+#include "topology/verdict/gap.h"
 
 #include <complex.h>
 #include <math.h>

@@ -59,9 +59,9 @@ START_TEST(estimates_must_agree_on_a_mesh_that_resolves) {
 END_TEST
 
 START_TEST(the_gap_must_be_open) {
-    ROW(e->singular = true, WN_UNDECIDED, DOUBT_GAP_CLOSED);
-    ROW(e->best.refined.gap.value = 0, WN_UNDECIDED, DOUBT_GAP_CLOSED);
-    ROW(e->best.refined.gap.value = 1e-3, WN_LIKELY, DOUBT_GAP_NEARLY_CLOSED);
+    ROW(e->singular = true, WN_UNDECIDED, DOUBT_GAPLESS);
+    ROW(e->best.refined.gap.value = 0, WN_UNDECIDED, DOUBT_GAPLESS);
+    ROW(e->best.refined.gap.value = 1e-3, WN_LIKELY, DOUBT_SMALL_GAP);
     ROW(with_noise(e, 0.05), WN_RELIABLE, DOUBT_NONE);
     ROW(with_noise(e, 0.1), WN_LIKELY, DOUBT_GAP_IN_NOISE);
     ROW(with_noise(e, 0.3), WN_UNDECIDED, DOUBT_GAP_IN_NOISE);

@@ -1,28 +1,50 @@
 /* Newton's method on the square of the smallest singular value, which is smooth also where the gap
- * closes, damped as by Levenberg and Marquardt. */
+ * closes, damped as by Levenberg and Marquardt.
+ *
+ * Weak pairing leaves a valley along the Fermi surface that is curved and as narrow as the pairing,
+ * so any straight step climbs its wall. There the method runs on the height of the valley's floor:
+ * each point first slides across the valley to its lowest place. */
 #include "topology/continuum/descent.h"
 
 #include "base/error.h"
 #include "base/team.h"
+#include "lattice/dispatch.h"
+#include "lattice/matrices.h"
 #include "lattice/matrix.h"
+#include "topology/continuum/finite.h"
 #include "topology/estimates/peaks.h"
 
 #include <math.h>
 #include <string.h>
 
-enum { MOST_STEPS = 50, MOST_DAMPINGS = 40 };
+enum { MOST_STEPS = 60, STEPS_TO_VALLEY = 6, MOST_SLIDES = 8, MOST_DAMPINGS = 24, TRIALS = 4 };
+enum { STENCIL = WN_MAX_DIM * (WN_MAX_DIM + 3) / 2 };
 
-static const double DIFFERENCE_STEP = 1e-4, LONGEST_STEP = 0.5;
+/* As shares of the scale: the step of a difference, the longest step, and a valley's width. */
+static const double DIFFERENCE_STEP = 2e-4, LONGEST_STEP = 0.5, NARROW_VALLEY = 0.05;
+
+/* Differences over less than this are rounding. */
+static const double SHORTEST_DIFFERENCE = 1e-9;
 
 /* Starts are moved this far off their site, which symmetry may have made a saddle. */
 static const double NUDGE[WN_MAX_DIM] = {0.0113, -0.0071, 0.0091, -0.0127, 0.0053};
 
+/* One descent. Its values are squares, in the landscape's unit. */
 typedef struct {
-    const wn_function *function;
-    const wn_lattice *lattice;
-    double unit;  /* singular values are divided by this, to keep their squares in range */
-    double slack; /* in that unit */
-} landscape;
+    const landscape *land;
+    int dim;
+    gap_point at;
+    double scale, difference;
+    bool in_valley;
+    double across[WN_MAX_DIM], steepness; /* the direction of most curvature, and that curvature */
+    wn_team *team;
+    wn_error *error;
+    wn_status status;
+} walker;
+
+typedef struct {
+    double slope[WN_MAX_DIM], curvature[WN_MAX_DIM][WN_MAX_DIM];
+} quadratic;
 
 void symmetric_point(int dim, int index, double k[WN_MAX_DIM]) {
     for (int axis = 0; axis < WN_MAX_DIM; axis++)
@@ -35,50 +57,137 @@ static void confine(const wn_lattice *lattice, double *k) {
             k[axis] = lattice->open[axis] ? copysign(M_PI, k[axis]) : remainder(k[axis], 2 * M_PI);
 }
 
-/* The square of the smallest singular value; infinite where there is none. */
-static double height(const landscape *land, const double *at) {
-    int n = land->function->n;
-    wn_complex q[n * n];
-    double k[WN_MAX_DIM], values[n], largest;
-    memcpy(k, at, sizeof k);
-    confine(land->lattice, k);
-    land->function->evaluate(land->function->self, k, q);
-    for (int i = 0; i < n * n; i++)
-        if (!isfinite(creal(q[i])) || !isfinite(cimag(q[i])))
-            return INFINITY;
-    if (n <= 2 ? !matrix_polar(n, q, q, &values[n - 1], &largest)
-               : !matrix_singular_values(n, q, values))
-        return INFINITY;
-    return values[n - 1] / land->unit * (values[n - 1] / land->unit);
+/* Of at most MOST_LANES points. */
+static void measure_squares(const landscape *land, gap_point *points, int count) {
+    const wn_function *function = &land->function;
+    const wn_tight_binding *model = tight_binding_of(function);
+    double k[MOST_LANES][WN_MAX_DIM], squares[MOST_LANES];
+    for (int i = 0; i < count; i++) {
+        memcpy(k[i], points[i].k, sizeof k[i]);
+        confine(land->lattice, k[i]);
+    }
+    if (model && function->harmonics <= LONGEST_HOP) {
+        BEST_KERNEL(matrices)->model_singular2(model, function->harmonics, 1 / land->unit, count,
+                                               k[0], squares);
+    } else {
+        int entries = function->n * function->n;
+        wn_complex q[MOST_LANES * entries];
+        for (int i = 0; i < count; i++)
+            function->evaluate(function->self, k[i], q + i * entries);
+        for (int i = 0; i < count * entries; i++)
+            q[i] /= land->unit;
+        BEST_KERNEL(matrices)->smallest_singular2(function->n, count, q, squares);
+    }
+    for (int i = 0; i < count; i++)
+        points[i].value = isfinite(squares[i]) ? squares[i] : INFINITY;
 }
 
-static double height_beside(const landscape *land, const double *at, int first, int second,
-                            double step) {
-    double k[WN_MAX_DIM];
-    memcpy(k, at, sizeof k);
-    k[first] += step;
-    if (second != first)
-        k[second] += step;
-    return height(land, k);
+void landscape_measure(const landscape *land, gap_point *points, int count) {
+    for (int first = 0; first < count; first += MOST_LANES)
+        measure_squares(land, points + first, (int)fmin(count - first, MOST_LANES));
+    for (int i = 0; i < count; i++)
+        points[i].value = sqrt(points[i].value) * land->unit;
 }
 
-typedef struct {
-    double slope[WN_MAX_DIM], curvature[WN_MAX_DIM][WN_MAX_DIM];
-} quadratic;
+/* Once the gate has said stop, every point is infinitely high, which ends the descent. */
+static void measure(walker *walk, gap_point *points, int count) {
+    for (int first = 0; first < count && walk->status == WN_OK; first += MOST_LANES) {
+        walk->status = team_yield(walk->team, walk->error);
+        measure_squares(walk->land, points + first, (int)fmin(count - first, MOST_LANES));
+    }
+    for (int i = 0; i < count && walk->status != WN_OK; i++)
+        points[i].value = INFINITY;
+}
 
-static quadratic expand(const landscape *land, const gap_point *at) {
+static gap_point moved(gap_point point, int dim, const double *direction, double distance) {
+    for (int axis = 0; axis < dim; axis++)
+        point.k[axis] += distance * direction[axis];
+    return point;
+}
+
+/* Moves measured points across the valley to the vertex of a parabola, again and again. */
+static void slide(walker *walk, gap_point *points, int count) {
+    int sliding[STENCIL];
+    for (int i = 0; i < count; i++)
+        sliding[i] = i;
+    for (int round = 0; round < MOST_SLIDES && count > 0; round++) {
+        gap_point sides[STENCIL][2], next[STENCIL];
+        double width[STENCIL];
+        for (int i = 0; i < count; i++) {
+            gap_point here = points[sliding[i]];
+            width[i] = fmax(0.01 * sqrt(here.value / walk->steepness), SHORTEST_DIFFERENCE);
+            width[i] = fmin(width[i], walk->scale);
+            sides[i][0] = moved(here, walk->dim, walk->across, -width[i]);
+            sides[i][1] = moved(here, walk->dim, walk->across, width[i]);
+        }
+        measure(walk, sides[0], 2 * count);
+        int moving = 0;
+        for (int i = 0; i < count; i++) {
+            gap_point here = points[sliding[i]];
+            double rise = (sides[i][1].value - sides[i][0].value) / 2;
+            double bend = sides[i][1].value + sides[i][0].value - 2 * here.value;
+            if (!(bend > 0 && rise * rise > 1e-12 * bend * here.value))
+                continue;
+            next[moving] = moved(here, walk->dim, walk->across, -width[i] * rise / bend);
+            sliding[moving++] = sliding[i];
+        }
+        measure(walk, next, moving);
+        count = 0;
+        for (int i = 0; i < moving; i++)
+            if (next[i].value < points[sliding[i]].value) {
+                points[sliding[i]] = next[i];
+                sliding[count++] = sliding[i];
+            }
+    }
+}
+
+static void measure_floor(walker *walk, gap_point *points, int count, bool slides) {
+    measure(walk, points, count);
+    if (slides)
+        slide(walk, points, count);
+}
+
+static quadratic expand(walker *walk, bool slides) {
+    gap_point points[STENCIL];
+    double h = walk->difference, here = walk->at.value, ahead[WN_MAX_DIM];
+    int count = 0;
+    for (int i = 0; i < walk->dim; i++)
+        for (int j = -2; j < i; j++) { /* behind, ahead, and ahead along each earlier axis too */
+            points[count] = walk->at;
+            points[count].k[i] += j == -2 ? -h : h;
+            if (j >= 0)
+                points[count].k[j] += h;
+            count++;
+        }
+    measure_floor(walk, points, count, slides);
     quadratic local = {0};
-    double h = DIFFERENCE_STEP, ahead[WN_MAX_DIM];
-    for (int i = 0; i < land->lattice->dim; i++) {
-        double behind = height_beside(land, at->k, i, i, -h);
-        ahead[i] = height_beside(land, at->k, i, i, h);
+    const gap_point *next = points;
+    for (int i = 0; i < walk->dim; i++) {
+        double behind = next++->value;
+        ahead[i] = next++->value;
         local.slope[i] = (ahead[i] - behind) / (2 * h);
-        local.curvature[i][i] = (ahead[i] + behind - 2 * at->value) / (h * h);
+        local.curvature[i][i] = (ahead[i] + behind - 2 * here) / (h * h);
         for (int j = 0; j < i; j++)
             local.curvature[i][j] = local.curvature[j][i] =
-                (height_beside(land, at->k, i, j, h) - ahead[i] - ahead[j] + at->value) / (h * h);
+                (next++->value - ahead[i] - ahead[j] + here) / (h * h);
     }
     return local;
+}
+
+/* In a valley the curvature is nearly of rank one, so its largest row points across. */
+static bool find_valley(walker *walk) {
+    quadratic local = expand(walk, false);
+    int top = 0;
+    for (int i = 1; i < walk->dim; i++)
+        top = local.curvature[i][i] > local.curvature[top][top] ? i : top;
+    double length2 = 0, width = NARROW_VALLEY * walk->scale;
+    for (int i = 0; i < walk->dim; i++)
+        length2 += local.curvature[top][i] * local.curvature[top][i];
+    for (int i = 0; i < walk->dim; i++)
+        walk->across[i] = local.curvature[top][i] / sqrt(length2);
+    walk->steepness = length2 / local.curvature[top][top];
+    return walk->dim > 1 && isfinite(walk->steepness) &&
+           walk->at.value < walk->steepness * width * width;
 }
 
 /* Solves (curvature + damping) step = -slope. Fails unless that matrix is positive and the step is
@@ -106,80 +215,113 @@ static bool damped_step(int dim, quadratic local, double damping, double *step) 
     return true;
 }
 
+/* Returns whether another step is worth it. Differences shrink with the steps, as their error would
+ * otherwise keep a zero from being reached. */
+static bool move_to(walker *walk, gap_point next) {
+    double length = 0, before = walk->at.value;
+    for (int i = 0; i < walk->dim; i++)
+        length = fmax(length, fabs(next.k[i] - walk->at.k[i]));
+    if (next.value < before / 4)
+        walk->difference = fmin(walk->difference, fmax(length / 8, 10 * SHORTEST_DIFFERENCE));
+    confine(walk->land->lattice, next.k);
+    walk->at = next;
+    return next.value < (1 - 1e-7) * before && next.value > 1e-31 &&
+           sqrt(before) - sqrt(next.value) > walk->land->slack / walk->land->unit;
+}
+
 /* Takes one step downhill, and returns whether another is worth it. */
-static bool step_down(const landscape *land, gap_point *at) {
-    int dim = land->lattice->dim;
-    quadratic local = expand(land, at);
-    double damping = 1e-300, step[WN_MAX_DIM] = {0};
+static bool step_down(walker *walk) {
+    int dim = walk->dim;
+    quadratic local = expand(walk, walk->in_valley);
+    double size = 1e-290;
     for (int i = 0; i < dim; i++)
-        damping += 1e-6 * (fabs(local.curvature[i][i]) + fabs(local.slope[i]));
-    for (int attempt = 0; attempt < MOST_DAMPINGS; attempt++, damping *= 3) {
-        if (!damped_step(dim, local, damping, step))
-            continue;
-        gap_point next = *at;
-        double promised = 0;
-        for (int i = 0; i < dim; i++) {
-            next.k[i] += step[i];
-            promised -= local.slope[i] * step[i];
+        size += fabs(local.curvature[i][i]) + fabs(local.slope[i]);
+    for (int i = 0; i < dim && walk->in_valley; i++) /* the floor's height is level across */
+        for (int j = 0; j < dim; j++)
+            local.curvature[i][j] += size * walk->across[i] * walk->across[j];
+    double damping = 1e-9 * size, step[WN_MAX_DIM] = {0};
+    for (int attempt = 0; attempt < MOST_DAMPINGS;) {
+        gap_point trials[TRIALS];
+        int count = 0, best = 0;
+        for (; count < TRIALS && attempt < MOST_DAMPINGS; attempt++) {
+            bool usable = damped_step(dim, local, damping, step);
+            damping *= damping < 1e-4 * size ? 100 : 4;
+            double promised = 0;
+            for (int i = 0; i < dim; i++)
+                promised -= local.slope[i] * step[i];
+            if (usable && promised > 1e-13 * walk->at.value)
+                trials[count++] = moved(walk->at, dim, step, 1);
         }
-        if (promised < 1e-13 * at->value)
-            return false;
-        confine(land->lattice, next.k);
-        next.value = height(land, next.k);
-        if (next.value < at->value) {
-            bool worth = next.value < (1 - 1e-7) * at->value && next.value > 1e-22 &&
-                         sqrt(at->value) - sqrt(next.value) > land->slack;
-            *at = next;
-            return worth;
-        }
+        measure_floor(walk, trials, count, walk->in_valley);
+        for (int i = 1; i < count; i++)
+            best = trials[i].value < trials[best].value ? i : best;
+        if (count > 0 && trials[best].value < walk->at.value)
+            return move_to(walk, trials[best]);
     }
     return false;
 }
 
-/* Values are squares here. The start itself is kept unless it is truly beaten, as its momentum is
- * the rounder number. */
-static wn_status descend(const landscape *land, gap_point start, gap_point *best, wn_team *team,
-                         wn_error *error) {
-    gap_point at = start;
-    start.value = height(land, start.k);
-    for (int axis = 0; axis < land->lattice->dim; axis++)
-        at.k[axis] += NUDGE[axis];
-    confine(land->lattice, at.k);
-    at.value = height(land, at.k);
-    for (int step = 0; step < MOST_STEPS && step_down(land, &at); step++)
-        TRY(team_yield(team, error));
-    if (start.value < (1 - 1e-12) * best->value)
-        *best = start;
-    if (at.value < (1 - 1e-12) * best->value)
-        *best = at;
-    return WN_OK;
+static void walk_down(walker *walk) {
+    int steps = 0;
+    bool goes_on = true;
+    while (goes_on && steps < STEPS_TO_VALLEY) {
+        goes_on = step_down(walk);
+        steps++;
+    }
+    for (; steps < MOST_STEPS && (walk->in_valley = find_valley(walk)); steps++) {
+        slide(walk, &walk->at, 1);
+        if (!step_down(walk))
+            break;
+    }
+    /* A cone or a flat bottom may have passed for a valley. */
+    walk->in_valley = false;
+    for (int left = MOST_STEPS; left > 0 && step_down(walk); left--)
+        continue;
+    confine(walk->land->lattice, walk->at.k);
 }
 
-wn_status descent_lower_gap(gap_point *gap, const wn_function *function, const polar_grid *polar,
-                            const mesh *nodes, double slack, wn_team *team, wn_error *error) {
+/* The start itself is kept unless it is truly beaten, as its momentum may be the rounder number. */
+wn_status descent_from_point(gap_point *gap, const landscape *land, gap_point start, double scale,
+                             wn_team *team, wn_error *error) {
+    int dim = land->lattice->dim;
+    walker walk = {.land = land,
+                   .dim = dim,
+                   .scale = scale,
+                   .difference = fmax(DIFFERENCE_STEP * scale, 10 * SHORTEST_DIFFERENCE),
+                   .team = team,
+                   .error = error};
+    confine(land->lattice, start.k);
+    gap_point ends[2] = {start, moved(start, dim, NUDGE, scale)};
+    confine(land->lattice, ends[1].k);
+    measure(&walk, ends, 2);
+    walk.at = ends[1];
+    walk_down(&walk);
+    ends[1] = walk.at;
+    for (int i = 0; i < 2; i++) {
+        ends[i].value = sqrt(ends[i].value) * land->unit;
+        if (ends[i].value < (1 - 1e-12) * gap->value && gap->value > 1e-15 * land->unit)
+            *gap = ends[i];
+    }
+    return walk.status;
+}
+
+wn_status descent_from_mesh(gap_point *gap, const landscape *land, const polar_grid *polar,
+                            const mesh *nodes, wn_team *team, wn_error *error) {
     const wn_lattice *lattice = &nodes->lattice;
     peak_list hollows;
     TRY(peaks_find(&hollows, &(relief){lattice, polar->sigma, polar->count, -1}, team, error));
-
-    landscape land = {function, lattice, polar->scale, slack / polar->scale};
-    gap_point best = *gap, start = {0}, symmetric = {.value = INFINITY};
-    best.value = gap->value / land.unit * (gap->value / land.unit);
-    double before = best.value;
-    for (int index = 0; index < 1 << lattice->dim; index++) {
-        symmetric_point(lattice->dim, index, start.k);
-        start.value = height(&land, start.k);
-        if (start.value < symmetric.value)
-            symmetric = start;
-    }
-    if (symmetric.value < polar->smallest * polar->smallest * (1 - 1e-12))
-        TRY(descend(&land, symmetric, &best, team, error));
-    for (int i = 0; i < hollows.count && best.value > 0; i++) {
+    gap_point symmetric[1 << WN_MAX_DIM], start = {0};
+    int count = 1 << lattice->dim, lowest = 0;
+    for (int index = 0; index < count; index++)
+        symmetric_point(lattice->dim, index, symmetric[index].k);
+    landscape_measure(land, symmetric, count);
+    for (int index = 1; index < count; index++)
+        lowest = symmetric[index].value < symmetric[lowest].value ? index : lowest;
+    if (symmetric[lowest].value < polar->smallest * polar->scale * (1 - 1e-12))
+        TRY(descent_from_point(gap, land, symmetric[lowest], 1, team, error));
+    for (int i = 0; i < hollows.count && !is_singular(gap->value, land->unit); i++) {
         mesh_momentum(nodes, hollows.site[i], start.k);
-        TRY(descend(&land, start, &best, team, error));
-    }
-    if (best.value < before) {
-        *gap = best;
-        gap->value = sqrt(best.value) * land.unit;
+        TRY(descent_from_point(gap, land, start, 1, team, error));
     }
     return WN_OK;
 }

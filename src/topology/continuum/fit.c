@@ -11,6 +11,10 @@ enum { LONGEST_AXIS = 4096, ANALYSED_BAND = 32, LONGEST_BAND = 24 };
  * such modes may add up to. Files in single precision or with six decimals stay below both. */
 static const double EMPTY_MODE = 1e-6, NO_REST = 1e-4;
 
+/* Of the largest singular value: a mode that is empty in double precision. That is tried first, as
+ * a weak pairing may reach further than the hopping. */
+static const double ROUNDED_MODE = 1e-14;
+
 /* Unless the series ends, waves of fewer than three sites are left in the rest, to judge it by. */
 static const double KEPT_SHARE_OF_AXIS = 0.35;
 
@@ -161,7 +165,9 @@ wn_status fit_fourier(grid *fourier, fit_report *report, const grid *raw, const 
     SCOPED(grid_free) grid all = {0};
     TRY(fourier_analyse(&all, raw, ANALYSED_BAND, team, error));
     *report = (fit_report){0};
-    bool ends = choose_ending_band(&all, &raw->lattice, EMPTY_MODE * polar->typical, report->band);
+    bool ends =
+        choose_ending_band(&all, &raw->lattice, ROUNDED_MODE * polar->largest, report->band) ||
+        choose_ending_band(&all, &raw->lattice, EMPTY_MODE * polar->typical, report->band);
     bool flat = !ends && choose_band_above_noise(&all, &raw->lattice, report);
     TRY(fourier_truncate(fourier, &all, report->band, error));
     TRY(measure_rest(report, fourier, raw, polar, team, error));

@@ -8,12 +8,15 @@
 #include <math.h>
 #include <string.h>
 
-enum { SCATTERED_POINTS = 200, SEAM_POINTS = 16, SERIES_POINTS = 3, MOST_HARMONICS = 256 };
+enum { SCATTERED_POINTS = 200, SEAM_POINTS = 16, SERIES_POINTS = 8, MOST_HARMONICS = 256 };
 
 static const double MOST_SERIES_BYTES = 32 << 20;
 
 /* Shares of the matrices' size. */
 static const double ROUNDING = 1e-14, EQUAL = 1e-10, SEAM_TOLERANCE = 0.01;
+
+/* How much further a function may be from its series than at the points where they are compared. */
+static const double UNSEEN_FACTOR = 4;
 
 /* Between resolved links the chord strays from the arc by 0.3 at most. */
 static const double NEAR = 0.5;
@@ -23,22 +26,15 @@ static double evaluation_cost(const wn_function *function) {
     return 200.0 * function->n * function->n;
 }
 
-static bool is_finite(int n, const wn_complex *q) {
-    double zero = 0;
-    for (int i = 0; i < n * n; i++)
-        zero += 0 * creal(q[i]) + 0 * cimag(q[i]);
-    return zero == 0;
-}
-
 void probe_evaluate(const wn_function *function, const double *at, wn_complex *q) {
     function->evaluate(function->self, at, q);
-    if (is_finite(function->n, q))
+    if (matrix_is_finite(function->n, q))
         return;
     double k[WN_MAX_DIM] = {0};
     for (int axis = 0; axis < function->dim; axis++)
         k[axis] = at[axis] - copysign(1e-7 * (axis + 1), at[axis]);
     function->evaluate(function->self, k, q);
-    if (!is_finite(function->n, q))
+    if (!matrix_is_finite(function->n, q))
         memset(q, 0, sizeof *q * function->n * function->n);
 }
 
@@ -89,22 +85,23 @@ double probe_separation(int n, const wn_complex *a, const wn_complex *b, double 
     return sqrt(sum);
 }
 
-static bool are_equal(const wn_function *function, const grid *fourier) {
+/* The largest distance between the two at a few points, in the series' unit. */
+static double discrepancy(const wn_function *function, const grid *fourier) {
     wn_function sum = fourier_function(fourier);
     wn_complex q[function->n * function->n], expected[function->n * function->n];
+    double largest = 0;
     for (int i = 0; i < SERIES_POINTS; i++) {
         double k[WN_MAX_DIM];
         scattered_point(i, k);
         probe_evaluate(function, k, q);
         sum.evaluate(sum.self, k, expected);
-        if (probe_separation(function->n, q, expected, cabs(fourier->factor)) > EQUAL)
-            return false;
+        largest = fmax(largest, probe_separation(function->n, q, expected, cabs(fourier->factor)));
     }
-    return true;
+    return largest;
 }
 
-wn_status probe_fourier(grid *fourier, const wn_function *function, wn_team *team,
-                        wn_error *error) {
+wn_status probe_fourier(grid *fourier, double *uncertainty, const wn_function *function,
+                        wn_team *team, wn_error *error) {
     SCOPED(mesh_free) mesh nodes = {0};
     SCOPED(grid_free) grid samples = {0}, all = {0};
     int harmonics = function->harmonics, band[WN_MAX_DIM];
@@ -121,7 +118,9 @@ wn_status probe_fourier(grid *fourier, const wn_function *function, wn_team *tea
     TRY(fourier_analyse(&all, &samples, harmonics, team, error));
     fourier_band_above(&all, ROUNDING * ROUNDING, band);
     TRY(fourier_truncate(fourier, &all, band, error));
-    if (!are_equal(function, fourier))
+    double seen = discrepancy(function, fourier);
+    *uncertainty = UNSEEN_FACTOR * seen * cabs(fourier->factor);
+    if (!(seen <= EQUAL))
         grid_free(fourier);
     return WN_OK;
 }

@@ -18,8 +18,10 @@ wn_status probe_sample(grid *samples, const wn_function *function, const mesh *n
                        wn_error *error);
 
 /* Allocates the coefficients of a function that declares its harmonics. Leaves `fourier` empty if
- * it declares none or too many, or turns out to have more. */
-wn_status probe_fourier(grid *fourier, const wn_function *function, wn_team *team, wn_error *error);
+ * it declares none or too many, or turns out to have more. `uncertainty` is how far apart the two
+ * may be. */
+wn_status probe_fourier(grid *fourier, double *uncertainty, const wn_function *function,
+                        wn_team *team, wn_error *error);
 
 /* Whether the function lies near what its samples suggest: at the landmarks, at the points with
  * k = 0 or pi, and at some hundred others. Cells where it does not get a large value in `changes`.

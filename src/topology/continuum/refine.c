@@ -44,7 +44,7 @@ static int fourier_least_side(const grid *fourier, int axis, double gap) {
 /* The state between rounds. */
 typedef struct {
     const continuum *field;
-    wn_function function;
+    landscape land;
     refinement *result;
     mesh nodes;
     polar_grid own;
@@ -62,7 +62,7 @@ static void search_free(search *state) {
 /* Five axes are spared, as their verdict is never reliable. */
 static wn_status find_landmarks(search *state, const grid *raw, wn_team *team, wn_error *error) {
     const continuum *field = state->field;
-    if (field->fourier)
+    if (field->fourier || field->gap_only)
         return WN_OK;
     cursor roughest = cursor_at(&field->raw->lattice, field->links->site);
     size_t next = roughest.site + cursor_offset(&roughest, field->links->axis, 1);
@@ -71,7 +71,7 @@ static wn_status find_landmarks(search *state, const grid *raw, wn_team *team, w
     state->marks.count = 3;
     if (raw->lattice.dim == 5)
         return WN_OK;
-    return narrow_find(&state->marks, &state->function, raw, &state->nodes, team, error);
+    return narrow_find(&state->marks, &state->land.function, raw, &state->nodes, team, error);
 }
 
 static wn_status sample(search *state, wn_team *team, wn_error *error) {
@@ -80,7 +80,7 @@ static wn_status sample(search *state, wn_team *team, wn_error *error) {
     if (state->field->fourier)
         TRY(fourier_sample(&raw, state->field->fourier, &state->nodes, team, error));
     else
-        TRY(probe_sample(&raw, &state->function, &state->nodes, team, error));
+        TRY(probe_sample(&raw, &state->land.function, &state->nodes, team, error));
     if (state->marks.count == 0)
         TRY(find_landmarks(state, &raw, team, error));
     state->polar = &state->own;
@@ -118,9 +118,9 @@ static wn_status first_mesh(search *state, wn_team *team, wn_error *error) {
     return sample(state, team, error);
 }
 
-static bool gap_is_closed(const search *state) {
+static bool gap_is_too_small(const search *state) {
     const refinement *result = state->result;
-    return result->gap.value <= fmax(GAP_CLOSED * result->typical, state->field->error);
+    return result->gap.value <= fmax(GAP_BEYOND_MESHES * result->typical, state->field->error);
 }
 
 /* Small links are enough for a series, whose waves the mesh is known to resolve. A function may
@@ -137,16 +137,15 @@ static wn_status check_resolution(search *state, float *changes, bool search_gap
     result->zoom = mesh_zoom(&state->nodes);
     result->resolved = links.change <= RESOLVED_CHANGE && !polar_is_singular(polar);
     if (polar == &state->own && (search_gap || result->resolved || state->last))
-        TRY(descent_lower_gap(&result->gap, &state->function, polar, &state->nodes,
-                              state->field->error / 4, team, error));
+        TRY(descent_from_mesh(&result->gap, &state->land, polar, &state->nodes, team, error));
     if (state->field->fourier)
         return WN_OK;
     memcpy(state->marks.k[0], result->gap.k, sizeof result->gap.k);
     spike_report spike;
     bool near;
     TRY(links_find_spike(&spike, &polar->unit, NULL, changes, team, error));
-    TRY(probe_between(&near, &state->function, polar, &state->nodes, &state->marks, changes, team,
-                      error));
+    TRY(probe_between(&near, &state->land.function, polar, &state->nodes, &state->marks, changes,
+                      team, error));
     result->resolved &= !spike.found && near;
     return WN_OK;
 }
@@ -177,7 +176,7 @@ static wn_status take_round(search *state, int round, wn_team *team, wn_error *e
     double budget = (double)refine_budget(unit);
     state->last |= round == MOST_ROUNDS || (double)grid_sites(unit) >= budget;
     TRY(check_resolution(state, changes, round % 3 == 2, team, error));
-    state->done = gap_is_closed(state) || polar_is_singular(state->polar);
+    state->done = gap_is_too_small(state) || polar_is_singular(state->polar);
     if (!state->done && (result->resolved || state->last)) {
         TRY(estimate(state, team, error));
         state->done = state->last || !result->found.made || is_settled(&result->found);
@@ -191,21 +190,43 @@ static wn_status take_round(search *state, int round, wn_team *team, wn_error *e
     return sample(state, team, error);
 }
 
+/* A coarse lattice can miss a hollow altogether. Where no mesh is made for the estimates, one with
+ * four sites to the shortest wave is made for the gap. */
+static wn_status search_finer_mesh(search *state, wn_team *team, wn_error *error) {
+    wn_lattice lattice = state->nodes.lattice;
+    int harmonics = state->land.function.harmonics;
+    double wanted = harmonics > 0 ? fmax(4.0 * harmonics, 8) : INFINITY;
+    int side = (int)fmin(wanted, lattice.dim == 1 ? 1024 : 16);
+    bool coarse = false;
+    for (int axis = 0; axis < lattice.dim; axis++) {
+        coarse |= lattice.size[axis] < side;
+        lattice.size[axis] = side;
+    }
+    if (!coarse || lattice.dim == 5)
+        return WN_OK;
+    mesh_free(&state->nodes);
+    TRY(mesh_create(&state->nodes, &lattice, 0, error));
+    TRY(sample(state, team, error));
+    return descent_from_mesh(&state->result->gap, &state->land, state->polar, &state->nodes, team,
+                             error);
+}
+
 wn_status refine(refinement *result, const continuum *field, wn_team *team, wn_error *error) {
     const polar_grid *samples = field->samples;
     SCOPED(search_free)
     search state = {.field = field,
-                    .function =
-                        field->fourier ? fourier_function(field->fourier) : *field->function,
+                    .land = {field->fourier ? fourier_function(field->fourier) : *field->function,
+                             &samples->unit.lattice, samples->scale, field->error / 4},
                     .result = result,
                     .polar = samples,
                     .aim = FIRST_AIM};
     *result = (refinement){.gap.value = INFINITY, .typical = samples->typical * samples->scale};
     TRY(mesh_create(&state.nodes, &samples->unit.lattice, 0, error));
-    TRY(descent_lower_gap(&result->gap, &state.function, samples, &state.nodes, field->error / 4,
-                          team, error));
-    if (gap_is_closed(&state) || field->gap_only)
+    TRY(descent_from_mesh(&result->gap, &state.land, samples, &state.nodes, team, error));
+    if (gap_is_too_small(&state))
         return WN_OK;
+    if (field->gap_only)
+        return search_finer_mesh(&state, team, error);
     TRY(first_mesh(&state, team, error));
     for (int round = 0; !state.done; round++)
         TRY(take_round(&state, round, team, error));

@@ -1,6 +1,8 @@
 #include "topology/estimates/polar_grid.h"
 
 #include "base/error.h"
+#include "lattice/batch_polar.h"
+#include "lattice/dispatch.h"
 #include "lattice/matrix.h"
 
 #include <math.h>
@@ -24,13 +26,34 @@ static bool decompose(int n, const wn_complex *q, wn_complex *unit, double *sigm
     return true;
 }
 
+static bool decompose_together(const decomposition *work, size_t first) {
+    int n = work->raw->n;
+    polar_values values;
+    if (!BEST_KERNEL(batch_polar)(n, grid_matrix(work->raw, first),
+                                  grid_matrix(&work->polar->unit, first), false, &values))
+        return false;
+    for (int i = 0; i < POLAR_MATRICES; i++) {
+        double *sigma = work->polar->sigma + (first + i) * n;
+        for (int k = 0; k < n; k++) {
+            int place = k;
+            for (; place > 0 && sigma[place - 1] > values.singular[k][i]; place--)
+                sigma[place] = sigma[place - 1];
+            sigma[place] = values.singular[k][i];
+        }
+    }
+    return true;
+}
+
 static void decompose_matrices(const void *argument, size_t begin, size_t end, tally *found) {
     const decomposition *work = argument;
     const grid *raw = work->raw;
+    bool batched = false, has_kernel = raw->n > 2 && raw->n <= POLAR_MOST_N;
     for (size_t site = begin; site < end && !found->failed; site++) {
         double *sigma = work->polar->sigma + site * raw->n;
-        found->failed = !decompose(raw->n, grid_matrix(raw, site),
-                                   grid_matrix(&work->polar->unit, site), sigma);
+        if ((site - begin) % POLAR_MATRICES == 0)
+            batched = has_kernel && site + POLAR_MATRICES <= end && decompose_together(work, site);
+        found->failed = !batched && !decompose(raw->n, grid_matrix(raw, site),
+                                               grid_matrix(&work->polar->unit, site), sigma);
         found->sum[0] += sigma[0];
         tally_most(found, 0, 1 / sigma[0], site);
         tally_most(found, 1, sigma[raw->n - 1], site);
@@ -67,7 +90,7 @@ wn_status polar_create(polar_grid *polar, const grid *raw, wn_team *team, wn_err
         return fail_memory(error);
     decomposition work = {raw, polar};
     tally found;
-    TRY(sweep(sites, grid_lapack_cost(raw),
+    TRY(sweep(sites, grid_lapack_cost(raw) / (raw->n > 2 && raw->n <= POLAR_MOST_N ? 10 : 1),
               raw->quaternion ? normalise_quaternions : decompose_matrices, &work, &found, team,
               error));
     polar->smallest_site = found.where[0];

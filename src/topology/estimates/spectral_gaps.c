@@ -6,6 +6,8 @@
  * is an integer whatever the eigenvectors' phases, and however they mix where eigenvalues coincide.
  */
 #include "base/error.h"
+#include "lattice/dispatch.h"
+#include "lattice/matrices.h"
 #include "lattice/matrix.h"
 #include "topology/estimates/estimates.h"
 
@@ -41,28 +43,35 @@ static bool find_centre(const grid *unit, wn_complex *centre) {
     return true;
 }
 
+static void store_rising(const spectra *work, size_t site, const wn_complex *values,
+                         const wn_complex *vectors) {
+    int n = work->unit->n;
+    double phase[n];
+    for (int i = 0; i < n; i++)
+        phase[i] = carg(values[i]);
+    for (int i = 0; i < n; i++) {
+        size_t rank = site * n;
+        for (int j = 0; j < n; j++)
+            rank += phase[j] < phase[i] || (phase[j] == phase[i] && j < i);
+        work->phases[rank] = phase[i];
+        memcpy(work->vectors + rank * n, vectors + i * n, n * sizeof *vectors);
+    }
+}
+
+/* An item is MOST_LANES sites. */
 static void diagonalise(const void *argument, size_t begin, size_t end, tally *found) {
     const spectra *work = argument;
     int n = work->unit->n;
-    wn_complex g[n * n], values[n], vectors[n * n];
-    double phase[n];
-    for (size_t site = begin; site < end; site++) {
-        matrix_adjoint_times(n, work->centre, grid_matrix(work->unit, site), g);
-        values[0] = g[0];
-        vectors[0] = 1;
-        if (n > 1 && !matrix_schur(n, g, values, vectors)) {
-            found->failed = true;
-            return;
-        }
-        for (int i = 0; i < n; i++)
-            phase[i] = carg(values[i]);
-        for (int i = 0; i < n; i++) {
-            size_t rank = site * n;
-            for (int j = 0; j < n; j++)
-                rank += phase[j] < phase[i] || (phase[j] == phase[i] && j < i);
-            work->phases[rank] = phase[i];
-            memcpy(work->vectors + rank * n, vectors + i * n, n * sizeof *vectors);
-        }
+    size_t sites = grid_sites(work->unit);
+    wn_complex g[MOST_LANES * n * n], values[MOST_LANES * n];
+    for (size_t first = begin * MOST_LANES; first < end * MOST_LANES; first += MOST_LANES) {
+        size_t count = sites - first < MOST_LANES ? sites - first : MOST_LANES;
+        for (size_t i = 0; i < count; i++)
+            matrix_adjoint_times(n, work->centre, grid_matrix(work->unit, first + i),
+                                 g + i * n * n);
+        found->failed |= !BEST_KERNEL(matrices)->schur(n, count, g, values, g);
+        for (size_t i = 0; i < count && !found->failed; i++)
+            store_rising(work, first + i, values + i * n, g + i * n * n);
     }
 }
 
@@ -226,7 +235,8 @@ wn_status exact_by_spectral_gaps(exact_count *count, const grid *unit, wn_team *
         return fail_memory(error);
     spectra work = {unit, centre, phases, vectors, cuts, overlaps};
     tally found;
-    TRY(sweep(sites, grid_lapack_cost(unit), diagonalise, &work, NULL, team, error));
+    TRY(sweep((sites + MOST_LANES - 1) / MOST_LANES, grid_lapack_cost(unit), diagonalise, &work,
+              NULL, team, error));
     TRY(sweep(sites, 150.0 * (double)n, cut_cubes, &work, &found, team, error));
     *count = (exact_count){.method = EXACT_SPECTRAL_GAPS, .margin = M_PI - found.most[0]};
     if (count->margin < 1e-9)

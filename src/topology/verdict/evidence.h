@@ -3,7 +3,9 @@
 #define TOPOLOGY_EVIDENCE_H
 
 #include "topology/continuum/fit.h"
+#include "topology/continuum/proof/proof.h"
 #include "topology/continuum/refine.h"
+#include "topology/continuum/roots/count.h"
 #include "topology/estimates/seam.h"
 
 #include <winding/verdict.h>
@@ -22,6 +24,11 @@ typedef struct {
     bool trusted;       /* there is reason to believe that the basis is the field */
     fit_report fit;     /* of a series, with sizes in the field's own units */
     refinement refined; /* unless the basis is the samples */
+
+    bool finite;        /* the basis is a Fourier series with no rest, */
+    double uncertainty; /* apart from this much rounding */
+    root_report roots;
+    proof_report integral; /* on one axis, made if the roots need it as their confirmation */
 } reading;
 
 typedef struct {
@@ -53,6 +60,24 @@ struct wn_evidence {
 
     reading best;
     flow_record flow;
+
+    finite_field hoppings; /* owned: the best reading, if it is the model or the exact series */
+    proof_report proof;
+    bool insisted; /* on the proof */
+
+    /* Set by the caller. */
+    double departure;   /* how far the Hamiltonian lies from the chiral one that q stands for */
+    bool hides_lattice; /* the caller never saw it, so its W needs no comment */
+    bool has_origin;    /* see evidence_set_origin */
+    double origin[WN_MAX_DIM], scale[WN_MAX_DIM];
 };
+
+/* For samples with momenta of their own: from now on each k is reported as origin + scale (k + pi).
+ */
+void evidence_set_origin(wn_evidence *evidence, const double origin[WN_MAX_DIM],
+                         const double scale[WN_MAX_DIM]);
+
+/* A momentum as it is to be reported. */
+void evidence_momentum(const wn_evidence *evidence, const double *k, double shown[WN_MAX_DIM]);
 
 #endif

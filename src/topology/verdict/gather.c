@@ -2,7 +2,9 @@
 #include "base/error.h"
 #include "lattice/matrix.h"
 #include "topology/continuum/probe.h"
+#include "topology/verdict/gap.h"
 #include "topology/verdict/inquiry.h"
+#include "topology/verdict/rule.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -47,34 +49,28 @@ wn_status inquiry_count(inquiry *work) {
                           work->team, work->error);
 }
 
-wn_status inquiry_follow(inquiry *work, reading *read, const grid *fourier,
-                         const wn_function *function, bool exact) {
-    continuum field = {.fourier = fourier,
-                       .function = function,
-                       .gap_only = work->found->seam.found || !work->found->submitted.made,
-                       .error = read->basis == BASIS_FUNCTION ? 0 : read->fit.error,
-                       .raw = &work->raw,
-                       .samples = &work->polar,
-                       .links = &work->found->links,
-                       .sampled = exact ? &work->found->submitted : NULL};
-    return refine(&read->refined, &field, work->team, work->error);
-}
-
-/* A function that is a short series is quicker to follow as one, and can hide nothing. */
+/* A function that is a finite Fourier series can hide nothing. */
 static wn_status read_function(inquiry *work, const wn_function *function) {
     SCOPED(grid_free) grid fourier = {0};
     wn_evidence *found = work->found;
+    const wn_tight_binding *model = tight_binding_of(function);
+    double uncertainty = 0;
     found->best = (reading){.basis = BASIS_FUNCTION, .trusted = true};
-    TRY(probe_fourier(&fourier, function, work->team, work->error));
+    TRY(model ? finite_from_model(&found->hoppings, model, work->error)
+              : probe_fourier(&fourier, &uncertainty, function, work->team, work->error));
     if (fourier.values)
-        return inquiry_follow(work, &found->best, &fourier, NULL, true);
+        TRY(finite_from_fourier(&found->hoppings, &fourier, uncertainty, work->error));
+    if (finite_exists(&found->hoppings))
+        return inquiry_follow_finite(work, &found->best, &found->hoppings,
+                                     fourier.values ? &fourier : NULL);
     probe_seam(&found->seam, function, &found->lattice);
     return inquiry_follow(work, &found->best, NULL, function, true);
 }
 
 static wn_status gather(wn_evidence *found, const wn_field *raw, const wn_function *function,
-                        wn_team *team, wn_error *error) {
-    SCOPED(inquiry_free) inquiry work = {.found = found, .team = team, .error = error};
+                        bool gap_only, wn_team *team, wn_error *error) {
+    SCOPED(inquiry_free)
+    inquiry work = {.found = found, .gap_only = gap_only, .team = team, .error = error};
     const polar_grid *polar = &work.polar;
     if (function && (function->dim != raw->lattice.dim || function->n != raw->n))
         return FAIL(
@@ -93,23 +89,52 @@ static wn_status gather(wn_evidence *found, const wn_field *raw, const wn_functi
                            .singular = polar_is_singular(polar)};
     if (found->singular)
         return WN_OK;
-    TRY(look_at_sites(&work));
+    if (!gap_only)
+        TRY(look_at_sites(&work));
     return function ? read_function(&work, function) : inquiry_read_samples(&work);
 }
 
 wn_status wn_evidence_gather(wn_evidence **evidence, const wn_field *raw,
                              const wn_function *function, wn_team *team, wn_error *error) {
-    *evidence = malloc(sizeof **evidence);
+    *evidence = calloc(1, sizeof **evidence);
     if (!*evidence)
         return fail_memory(error);
-    wn_status status = gather(*evidence, raw, function, team, error);
+    wn_status status = gather(*evidence, raw, function, false, team, error);
     if (status != WN_OK) {
-        free(*evidence);
+        wn_evidence_free(*evidence);
         *evidence = NULL;
     }
     return status;
 }
 
+wn_status gap_find(const wn_field *raw, const wn_function *function, double *value,
+                   double k[WN_MAX_DIM], wn_team *team, wn_error *error) {
+    wn_evidence found = {0};
+    wn_status status = gather(&found, raw, function, true, team, error);
+    if (status == WN_OK)
+        *value = wn_evidence_gap(&found, k);
+    finite_free(&found.hoppings);
+    return status;
+}
+
+/* Samples that may stand for another series would make the proof one of the wrong field. */
+wn_status wn_evidence_prove(wn_evidence *evidence, wn_effort effort, wn_team *team,
+                            wn_error *error) {
+    const reading *read = &evidence->best;
+    evidence->insisted = effort == WN_EFFORT_FULL;
+    if (!finite_exists(&evidence->hoppings) || !read->trusted ||
+        evidence->proof.outcome == PROOF_DONE || !rule_gap_is_open(evidence))
+        return WN_OK;
+    proof_report report;
+    TRY(proof_make(&report, &evidence->hoppings, &read->refined.gap,
+                   evidence->insisted ? PROOF_MOST_NANOSECONDS : PROOF_QUICK_NANOSECONDS,
+                   WN_ISA_AUTO, team, error));
+    evidence->proof = report;
+    return WN_OK;
+}
+
 void wn_evidence_free(wn_evidence *evidence) {
+    if (evidence)
+        finite_free(&evidence->hoppings);
     free(evidence);
 }

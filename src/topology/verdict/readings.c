@@ -140,6 +140,14 @@ static wn_status rescale(inquiry *work, int band, bool noisy, grid *fourier, fit
     return WN_OK;
 }
 
+static wn_status follow_rescaled(inquiry *work, reading *read, const grid *fourier) {
+    if (read->fit.rest != REST_NONE || read->fit.overturned > 0)
+        return inquiry_follow(work, read, fourier, NULL, false);
+    SCOPED(finite_free) finite_field field = {0};
+    TRY(finite_from_fourier(&field, fourier, read->fit.error, work->error));
+    return inquiry_follow_finite(work, read, &field, fourier);
+}
+
 /* Two series of band b with the same directions on 4 b + 1 sites have them everywhere; on fewer
  * sites one may stand in for another. */
 static wn_status find_rescaling(inquiry *work, candidate *made) {
@@ -159,7 +167,7 @@ static wn_status find_rescaling(inquiry *work, candidate *made) {
         if (report.rest != REST_NONE && !(report.rest == REST_NOISE && trusted))
             continue;
         *made = (candidate){true, {.basis = BASIS_RESCALED, .trusted = trusted, .fit = report}};
-        TRY(inquiry_follow(work, &made->read, &fourier, NULL, false));
+        TRY(follow_rescaled(work, &made->read, &fourier));
         made->read.refined.typical = typical;
         break;
     }
@@ -208,7 +216,9 @@ static wn_status read_exact_fourier(inquiry *work, const first_fit *first) {
     *read = (reading){.basis = BASIS_FOURIER,
                       .trusted = smooth || sees_end(work, &first->fit),
                       .fit = first->fit};
-    return inquiry_follow(work, read, &first->fourier, NULL, true);
+    finite_field *field = &work->found->hoppings;
+    TRY(finite_from_fourier(field, &first->fourier, first->fit.error, work->error));
+    return inquiry_follow_finite(work, read, field, &first->fourier);
 }
 
 wn_status inquiry_read_samples(inquiry *work) {
@@ -218,6 +228,8 @@ wn_status inquiry_read_samples(inquiry *work) {
         TRY(fit(work, &first.fourier, &first.fit, &work->raw, &work->polar));
     if (first.fit.rest == REST_NONE)
         return read_exact_fourier(work, &first);
+    if (work->gap_only)
+        return WN_OK;
     if (first.fit.rest != REST_NOISE)
         TRY(seam_find(&found->seam, &work->raw, work->team, work->error));
     if (found->seam.found || !found->submitted.made)

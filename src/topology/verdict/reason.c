@@ -1,4 +1,5 @@
 /* A verdict in words: one sentence on the field, and one on the flow if that went astray. */
+#include "topology/continuum/roots/pencil.h"
 #include "topology/verdict/rule.h"
 
 #include <math.h>
@@ -27,9 +28,11 @@ static double shown(double value) {
 static phrase momentum(const wn_evidence *evidence, const double *k) {
     phrase made;
     int used = 0;
+    double own[WN_MAX_DIM];
+    evidence_momentum(evidence, k, own);
     for (int axis = 0; axis < evidence->lattice.dim; axis++)
         used += snprintf(made.text + used, sizeof made.text - used, axis ? ", %g" : "k = (%g",
-                         shown(k[axis]));
+                         shown(own[axis]));
     snprintf(made.text + used, sizeof made.text - used, ")");
     return made;
 }
@@ -53,8 +56,60 @@ static double degrees(double chord) {
     return chord_to_angle(chord) * 180 / M_PI;
 }
 
+static phrase direction_name(const int *direction) {
+    phrase made;
+    snprintf(made.text, sizeof made.text, "(%d, %d, %d)", direction[0], direction[1], direction[2]);
+    return made;
+}
+
+/* In two digits, and rounded so that a bound stays one. */
+static double bound(double value, double (*rounding)(double)) {
+    double unit = pow(10, floor(log10(value)) - 1);
+    return rounding(value / unit) * unit;
+}
+
+static void say_whose(wn_verdict *verdict, const reading *read) {
+    say(verdict, read->basis == BASIS_FUNCTION ? "."
+                 : read->basis == BASIS_RESCALED
+                     ? ", for the short Fourier series whose polar factors match the field."
+                     : ", for the Fourier series that the samples determine.");
+}
+
+static void say_proof(wn_verdict *verdict, const wn_evidence *evidence, const wn_proof *proof) {
+    say(verdict,
+        "Proved: the gap is at least %.2g everywhere, and the integral is within %.2g of %.3f",
+        bound(proof->gap, floor), bound(proof->error + 5e-4, ceil), shown(proof->W));
+    say_whose(verdict, &evidence->best);
+}
+
+static void say_counts(wn_verdict *verdict, const wn_evidence *evidence) {
+    const reading *read = &evidence->best;
+    const root_report *roots = &read->roots;
+    if (evidence->lattice.dim == 1)
+        say(verdict, "The roots of det q give %d", verdict->winding);
+    else
+        say(verdict, "The count by roots gives %d along %s", verdict->winding,
+            direction_name(roots->counts[0].direction).text);
+    if (roots->finished > 1)
+        say(verdict, " and again along %s", direction_name(roots->counts[1].direction).text);
+    else if (read->integral.outcome == PROOF_DONE)
+        say(verdict, ", and so does the integral");
+    else
+        say(verdict, ", and so does the exact count on a lattice that resolves the field");
+    say_whose(verdict, read);
+}
+
 static void say_agreement(wn_verdict *verdict, const wn_evidence *evidence) {
     const reading *read = &evidence->best;
+    wn_proof proof;
+    if (wn_evidence_proof(evidence, &proof)) {
+        say_proof(verdict, evidence, &proof);
+        return;
+    }
+    if (rule_count_is_confirmed(read)) {
+        say_counts(verdict, evidence);
+        return;
+    }
     say(verdict, "The exact count gives %d and the spectral estimate %.3f, ", verdict->winding,
         shown(rule_estimates(evidence)->spectral));
     if (read->basis == BASIS_SAMPLES)
@@ -73,28 +128,102 @@ static void say_gap(wn_verdict *verdict, const wn_evidence *evidence, doubt_kind
     const reading *read = &evidence->best;
     gap_point gap = rule_gap(evidence);
     phrase where = momentum(evidence, gap.k);
-    double typical = read->basis == BASIS_SAMPLES ? evidence->typical : read->refined.typical;
-    if (doubt == DOUBT_GAP_CLOSED)
+    if (doubt == DOUBT_GAPLESS)
         say(verdict,
-            "The gap closes at %s%s, so there is no winding number; move the parameters away from "
-            "the transition.",
+            "The gap closes at %s%s, so there is no winding number: this is a nodal phase or a "
+            "transition.",
             where.text, evidence->singular ? "" : ", between grid points");
+    else if (doubt == DOUBT_GAP_IN_ROUNDING)
+        say(verdict,
+            "The gap closes at %s, between grid points, or else is below %.1g there, which is all "
+            "that the data's digits can tell; submit the Hamiltonian itself, in full precision.",
+            where.text, bound(fmax(3 * read->uncertainty, gap.value), ceil));
+    else if (doubt == DOUBT_GAP_IN_DEPARTURE)
+        say(verdict,
+            "The gap of %.2g is no larger than the Hamiltonian's departure from chiral symmetry, "
+            "up to %.2g, which may close it; give the model with more digits.",
+            gap.value, evidence->departure);
     else if (doubt == DOUBT_GAP_IN_NOISE)
         say(verdict,
             "The noise may close the gap at %s, which is only %.2g times its size; use less noise "
             "or a finer lattice.",
             where.text, gap.value / read->fit.rms);
-    else if (gap.value < GAP_NEARLY_CLOSED * typical)
-        say(verdict,
-            "The gap nearly closes at %s, where the smallest singular value is %.2g of its mean; "
-            "move the parameters away from the transition.",
-            where.text, gap.value / typical);
     else
         say(verdict,
-            "The field turns abruptly near %s, as it does where a gap closes or nearly closes; "
-            "move "
-            "the parameters away from the transition.",
+            "The gap may close at %s, between grid points, where the samples fix the field too "
+            "loosely to tell; use a finer lattice.",
+            where.text);
+}
+
+static void say_small_gap(wn_verdict *verdict, const wn_evidence *evidence) {
+    const reading *read = &evidence->best;
+    gap_point gap = rule_gap(evidence);
+    double typical = read->basis == BASIS_SAMPLES ? evidence->typical : read->refined.typical;
+    if (gap.value < SMALL_GAP * typical)
+        say(verdict, "At %s the smallest singular value is only %.2g of its mean",
+            momentum(evidence, gap.k).text, gap.value / typical);
+    else
+        say(verdict, "The field turns abruptly near %s",
             momentum(evidence, read->refined.roughest).text);
+    say(verdict, ", which no mesh follows with certainty; give the model as a finite sum of sines "
+                 "and cosines, not normalised and with no noise, as that is counted at any scale.");
+}
+
+static void say_unfinished(wn_verdict *verdict, const wn_evidence *evidence, doubt_kind doubt) {
+    const root_report *roots = &evidence->best.roots;
+    if (doubt == DOUBT_COUNTS_DIFFER) {
+        say(verdict,
+            "The count by roots gives %d, but another count differs, so one has missed a "
+            "small feature",
+            roots->counts[0].winding);
+    } else {
+        if (roots->finished > 0)
+            say(verdict, "One count by roots gives %d, but no other confirms it. ",
+                verdict->winding);
+        if (doubt == DOUBT_COUNT_STUCK)
+            say(verdict, "Rounding stopped the count, at a gap of %.2g beside entries of %.2g",
+                rule_gap(evidence).value, evidence->largest);
+        else if (roots->points == 0)
+            say(verdict,
+                "The count takes at most %d roots, which is N times the span of the "
+                "hoppings; drop the longest hoppings if they are far below the gap",
+                LARGEST_PENCIL);
+        else
+            say(verdict,
+                "The count reached its limit of work after %zu eigenproblems, with no "
+                "zero found",
+                roots->points);
+    }
+    say(verdict, ".");
+}
+
+static void say_five_axes(wn_verdict *verdict, const wn_evidence *evidence) {
+    const reading *read = &evidence->best;
+    if (verdict->confidence == WN_LIKELY)
+        say(verdict,
+            "The spectral estimate is %.3f, but five axes have no exact count to confirm it",
+            shown(rule_estimates(evidence)->spectral));
+    else
+        say(verdict, "On five axes no affordable mesh resolves the field");
+    if (evidence->insisted)
+        say(verdict, ".");
+    else if (finite_exists(&evidence->hoppings) && read->trusted)
+        say(verdict, "; \"prove\": true tries a proof for up to two minutes.");
+    else
+        say(verdict, "; only a finite sum of sines and cosines can be proved.");
+}
+
+static void say_failed_proof(wn_verdict *verdict, const wn_evidence *evidence) {
+    proof_outcome outcome = evidence->proof.outcome;
+    if (outcome == PROOF_TOO_LONG)
+        say(verdict, " A proof would take more than its limit of work, about two minutes.");
+    else if (outcome == PROOF_ROUNDING)
+        say(verdict, " There is no proof, as the gap is too near the rounding of the model.");
+    else if (outcome == PROOF_DONE)
+        say(verdict, " The proof covers the chiral part of the Hamiltonian alone.");
+    else if (verdict->confidence != WN_UNDECIDED)
+        say(verdict, " There is no proof, as that takes a finite Fourier series that is known for "
+                     "certain.");
 }
 
 static void say_open_ends(wn_verdict *verdict, const wn_evidence *evidence) {
@@ -134,10 +263,20 @@ static void say_doubt(wn_verdict *verdict, const wn_evidence *evidence, doubt_ki
     case DOUBT_NONE:
         say_agreement(verdict, evidence);
         break;
-    case DOUBT_GAP_CLOSED:
-    case DOUBT_GAP_NEARLY_CLOSED:
+    case DOUBT_GAPLESS:
+    case DOUBT_GAP_IN_ROUNDING:
+    case DOUBT_GAP_IN_DEPARTURE:
     case DOUBT_GAP_IN_NOISE:
+    case DOUBT_GAP_IN_REST:
         say_gap(verdict, evidence, doubt);
+        break;
+    case DOUBT_SMALL_GAP:
+        say_small_gap(verdict, evidence);
+        break;
+    case DOUBT_OUT_OF_WORK:
+    case DOUBT_COUNT_STUCK:
+    case DOUBT_COUNTS_DIFFER:
+        say_unfinished(verdict, evidence, doubt);
         break;
     case DOUBT_SEAM:
         say(verdict,
@@ -190,10 +329,9 @@ static void say_doubt(wn_verdict *verdict, const wn_evidence *evidence, doubt_ki
         say_unconfirmed(verdict, evidence);
         break;
     case DOUBT_FIVE_AXES:
-        say(verdict,
-            "The field is resolved and the spectral estimate is %.3f, but five axes have no exact "
-            "count to confirm it; compare with a finer lattice.",
-            shown(rule_estimates(evidence)->spectral));
+        say_five_axes(verdict, evidence);
+        break;
+    case DOUBT_KINDS:
         break;
     }
 }
@@ -224,18 +362,15 @@ static void say_lattice_w(wn_verdict *verdict, const wn_evidence *evidence) {
     }
 }
 
-static bool finer_helps(doubt_kind doubt) {
-    return doubt != DOUBT_NONE && doubt != DOUBT_GAP_CLOSED && doubt != DOUBT_GAP_NEARLY_CLOSED &&
-           doubt != DOUBT_SEAM && doubt != DOUBT_OPEN_ENDS && doubt != DOUBT_STRONG_NOISE &&
-           doubt != DOUBT_FIVE_AXES;
-}
-
 wn_verdict wn_evidence_verdict(const wn_evidence *evidence) {
     ruling ruled = rule_decide(evidence);
     wn_verdict verdict = {.confidence = ruled.confidence,
                           .winding = ruled.winding,
-                          .finer_helps = finer_helps(ruled.doubt)};
+                          .finer_helps = DOUBTS[ruled.doubt].finer_helps};
     say_doubt(&verdict, evidence, ruled.doubt);
-    say_lattice_w(&verdict, evidence);
+    if (evidence->insisted && !rule_is_proved(evidence))
+        say_failed_proof(&verdict, evidence);
+    if (!evidence->hides_lattice)
+        say_lattice_w(&verdict, evidence);
     return verdict;
 }

@@ -1,9 +1,33 @@
-/* From evidence to a verdict. `reliable` takes all of: a trusted basis, a mesh that resolves it, an
- * exact integer there, the spectral estimate's agreement, and an open gap. */
+/* `reliable` takes a trusted reading, an open gap, and either a proof or two methods that agree.
+ * For a finite Fourier series one of those is the count by roots. For any other field they are the
+ * exact count and the spectral estimate, on a mesh that resolves it. */
 #include "topology/verdict/rule.h"
+#include "lattice/matrix.h"
 
 #include <math.h>
-#include <string.h>
+
+const struct doubt_facts DOUBTS[DOUBT_KINDS] = {
+    [DOUBT_NONE] = {NULL, false},
+    [DOUBT_GAPLESS] = {"gapless", false},
+    [DOUBT_GAP_IN_ROUNDING] = {"precision", false},
+    [DOUBT_GAP_IN_DEPARTURE] = {"symmetry", false},
+    [DOUBT_GAP_IN_NOISE] = {"noise", true},
+    [DOUBT_GAP_IN_REST] = {"coarse", true},
+    [DOUBT_SMALL_GAP] = {"narrow", false},
+    [DOUBT_SEAM] = {"jump", false},
+    [DOUBT_OPEN_ENDS] = {"boundary", false},
+    [DOUBT_WHITE_NOISE] = {"noise", true},
+    [DOUBT_STRONG_NOISE] = {"noise", false},
+    [DOUBT_NARROW_FEATURE] = {"coarse", true},
+    [DOUBT_COARSE] = {"coarse", true},
+    [DOUBT_FEW_SITES] = {"coarse", true},
+    [DOUBT_TOO_FINE] = {"limit", true},
+    [DOUBT_OUT_OF_WORK] = {"limit", false},
+    [DOUBT_COUNT_STUCK] = {"precision", false},
+    [DOUBT_COUNTS_DIFFER] = {"unconfirmed", false},
+    [DOUBT_UNCONFIRMED] = {"unconfirmed", true},
+    [DOUBT_FIVE_AXES] = {"unconfirmed", false},
+};
 
 bool rule_is_coherent(const wn_evidence *evidence) {
     if (evidence->lattice.dim > 1)
@@ -22,19 +46,6 @@ gap_point rule_gap(const wn_evidence *evidence) {
     gap_point gap = {.value = evidence->smallest};
     site_momentum(&evidence->lattice, evidence->smallest_site, gap.k);
     return evidence->best.basis == BASIS_SAMPLES ? gap : evidence->best.refined.gap;
-}
-
-double wn_evidence_gap(const wn_evidence *evidence, double k[WN_MAX_DIM]) {
-    const reading *read = &evidence->best;
-    gap_point gap = {.value = evidence->smallest};
-    site_momentum(&evidence->lattice, evidence->smallest_site, gap.k);
-    bool exact = read->basis == BASIS_FUNCTION ||
-                 (read->basis == BASIS_FOURIER && read->fit.rest == REST_NONE);
-    if (exact && read->refined.gap.value < gap.value * (1 - 1e-12))
-        gap = read->refined.gap;
-    if (k)
-        memcpy(k, gap.k, sizeof gap.k);
-    return gap.value;
 }
 
 static ruling undecided(doubt_kind doubt) {
@@ -99,9 +110,8 @@ static bool gap_clears_noise(const wn_evidence *evidence, double gap, double typ
 static doubt_kind remaining_doubt(const wn_evidence *evidence, double gap, double typical) {
     const reading *read = &evidence->best;
     bool refined = read->basis != BASIS_SAMPLES;
-    if (gap < GAP_NEARLY_CLOSED * typical ||
-        (refined && read->refined.zoom > 1 / GAP_NEARLY_CLOSED))
-        return DOUBT_GAP_NEARLY_CLOSED;
+    if (gap < SMALL_GAP * typical || (refined && read->refined.zoom > 1 / SMALL_GAP))
+        return DOUBT_SMALL_GAP;
     if (read->fit.rest == REST_NOISE && !gap_clears_noise(evidence, gap, typical))
         return DOUBT_GAP_IN_NOISE;
     if (gap < SURE_BESIDE_SMALL_REST * read->fit.error)
@@ -136,10 +146,100 @@ static ruling decide_across_seam(const wn_evidence *evidence) {
                : undecided(DOUBT_SEAM);
 }
 
-ruling rule_decide(const wn_evidence *evidence) {
+static bool is_zero(const wn_evidence *evidence, double gap) {
+    return is_singular(gap, evidence->largest);
+}
+
+static ruling decide_on_mesh(const wn_evidence *evidence) {
+    const reading *read = &evidence->best;
+    double gap = rule_gap(evidence).value;
+    double typical = read->basis == BASIS_SAMPLES ? evidence->typical : read->refined.typical;
+    if (read->basis == BASIS_FUNCTION && is_zero(evidence, gap))
+        return undecided(DOUBT_GAPLESS);
+    if (read->fit.rest == REST_NOISE && gap < HOPEFUL_OF_GAP * read->fit.error)
+        return undecided(DOUBT_GAP_IN_NOISE);
+    if (gap <= read->fit.error)
+        return undecided(DOUBT_GAP_IN_REST);
+    if (gap <= GAP_BEYOND_MESHES * typical)
+        return undecided(DOUBT_SMALL_GAP);
+
+    doubt_kind doubt = remaining_doubt(evidence, gap, typical);
+    int winding;
+    if (!find_candidate(evidence, rule_estimates(evidence), &winding) ||
+        (read->basis != BASIS_SAMPLES && read->refined.change > 2 * RESOLVED_CHANGE))
+        return undecided(doubt == DOUBT_FIVE_AXES || doubt == DOUBT_NONE ? DOUBT_UNCONFIRMED
+                                                                         : doubt);
+    return (ruling){doubt == DOUBT_NONE ? WN_RELIABLE : WN_LIKELY, winding, doubt};
+}
+
+bool rule_mesh_is_sound(const reading *read) {
+    const refinement *last = &read->refined;
+    return last->resolved && estimates_agree(&last->found, AGREEMENT) &&
+           last->gap.value >= SMALL_GAP * last->typical;
+}
+
+bool rule_count_is_confirmed(const reading *read) {
+    int winding = read->roots.counts[0].winding;
+    return roots_agree(&read->roots, 1) &&
+           (read->roots.finished > 1 ||
+            (read->integral.outcome == PROOF_DONE && lround(read->integral.found.W) == winding) ||
+            (rule_mesh_is_sound(read) && read->refined.found.exact.winding == winding));
+}
+
+bool rule_gap_is_open(const wn_evidence *evidence) {
+    const reading *read = &evidence->best;
+    double gap = read->refined.gap.value;
+    return !is_zero(evidence, gap) && gap > SURE_BESIDE_SMALL_REST * read->uncertainty;
+}
+
+bool rule_is_proved(const wn_evidence *evidence) {
+    return evidence->proof.outcome == PROOF_DONE && evidence->proof.found.gap > evidence->departure;
+}
+
+/* A zero of the series is one of the field only if the series is the field, to its last digits. */
+static doubt_kind doubt_of_closed_gap(const wn_evidence *evidence) {
+    const reading *read = &evidence->best;
+    if (!read->trusted)
+        return DOUBT_GAP_IN_REST;
+    return is_zero(evidence, read->uncertainty / FULL_PRECISION) ? DOUBT_GAPLESS
+                                                                 : DOUBT_GAP_IN_ROUNDING;
+}
+
+static ruling decide_finite(const wn_evidence *evidence) {
+    const reading *read = &evidence->best;
+    const root_report *roots = &read->roots;
+    if (evidence->proof.outcome == PROOF_DONE)
+        return (ruling){WN_RELIABLE, (int)lround(evidence->proof.found.W), DOUBT_NONE};
+    if (!rule_gap_is_open(evidence))
+        return undecided(doubt_of_closed_gap(evidence));
+    if (rule_count_is_confirmed(read))
+        return read->trusted ? (ruling){WN_RELIABLE, roots->counts[0].winding, DOUBT_NONE}
+                             : (ruling){WN_LIKELY, roots->counts[0].winding, DOUBT_FEW_SITES};
+    if (roots->finished > 0 &&
+        (roots->finished > 1 || rule_mesh_is_sound(read) || read->integral.outcome == PROOF_DONE))
+        return undecided(DOUBT_COUNTS_DIFFER);
+
+    ruling by_mesh = decide_on_mesh(evidence);
+    doubt_kind unfinished = !roots->tried        ? DOUBT_FIVE_AXES
+                            : roots->out_of_work ? DOUBT_OUT_OF_WORK
+                                                 : DOUBT_COUNT_STUCK;
+    if (roots->finished > 0)
+        return (ruling){WN_LIKELY, roots->counts[0].winding, unfinished};
+    /* The series has no small features to fear but those at its gap, which the mesh must follow. */
+    if (by_mesh.doubt == DOUBT_SMALL_GAP)
+        return read->refined.resolved ? (ruling){by_mesh.confidence, by_mesh.winding, unfinished}
+                                      : undecided(unfinished);
+    if (by_mesh.doubt == DOUBT_TOO_FINE || by_mesh.doubt == DOUBT_UNCONFIRMED)
+        by_mesh.doubt = unfinished;
+    return by_mesh;
+}
+
+static ruling decide_field(const wn_evidence *evidence) {
     const reading *read = &evidence->best;
     if (evidence->singular)
-        return undecided(DOUBT_GAP_CLOSED);
+        return undecided(DOUBT_GAPLESS);
+    if (read->finite)
+        return decide_finite(evidence);
     if (evidence->seam.found)
         return decide_across_seam(evidence);
     if (fmax(evidence->ends.mismatch, read->refined.ends.mismatch) > BOUNDARY_NEARLY_CLOSED)
@@ -151,20 +251,16 @@ ruling rule_decide(const wn_evidence *evidence) {
     if (noise_prevails(evidence))
         return undecided(evidence->links.rough_share >= NOISE_ROUGH_SHARE ? DOUBT_WHITE_NOISE
                                                                           : DOUBT_STRONG_NOISE);
+    return decide_on_mesh(evidence);
+}
 
-    double gap = rule_gap(evidence).value;
-    double typical = read->basis == BASIS_SAMPLES ? evidence->typical : read->refined.typical;
-    if (read->fit.rest == REST_NOISE && gap < HOPEFUL_OF_GAP * read->fit.error)
-        return undecided(DOUBT_GAP_IN_NOISE);
-    if (gap <= fmax(GAP_CLOSED * typical, read->fit.error))
-        return undecided(gap < GAP_NEARLY_CLOSED * typical ? DOUBT_GAP_CLOSED : DOUBT_COARSE);
-
-    doubt_kind doubt = remaining_doubt(evidence, gap, typical);
-    int winding;
-    if (!find_candidate(evidence, rule_estimates(evidence), &winding) ||
-        (read->basis != BASIS_SAMPLES && read->refined.change > 2 * RESOLVED_CHANGE))
-        return undecided(doubt == DOUBT_FIVE_AXES ? DOUBT_UNCONFIRMED : doubt);
-    return (ruling){doubt == DOUBT_NONE ? WN_RELIABLE : WN_LIKELY, winding, doubt};
+/* The evidence saw only q. What was dropped from the Hamiltonian must be too small to close its
+ * gap. */
+ruling rule_decide(const wn_evidence *evidence) {
+    ruling ruled = decide_field(evidence);
+    if (ruled.confidence == WN_RELIABLE && evidence->departure >= rule_gap(evidence).value)
+        return (ruling){WN_LIKELY, ruled.winding, DOUBT_GAP_IN_DEPARTURE};
+    return ruled;
 }
 
 bool rule_is_settled(const wn_evidence *evidence) {
