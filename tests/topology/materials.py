@@ -124,10 +124,7 @@ def doped_insulators(rng):
     kinetic = dot_sigma(SINES).map(lambda term: np.kron(PAULI[0], term))
     q = mass * np.kron(PAULI[2], ONE) + kinetic - mu * np.eye(4)
     q += 1j * pairing * np.kron(PAULI[0], ONE)
-    return anywhere(rng, q), DOPED_SIGN * round(PARITY @ (edges < np.hypot(mu, pairing)))
-
-
-DOPED_SIGN = 1
+    return anywhere(rng, q), -round(PARITY @ (edges < np.hypot(mu, pairing)))
 
 
 def on_fermi_surface(rng, dispersion):
