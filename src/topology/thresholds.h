@@ -63,15 +63,22 @@
 /* A patch of the count by roots. roots/patch.c explains the tests. */
 
 /* Derived. Within a patch, a pocket or neck has some link with kappa^2 changing fivefold, which is
- * a channel of 2.2. A gentle channel stays below 1.6, and turns a spinor by 35 degrees at most. */
+ * a channel of 2.2. A gentle channel stays below 1.6, and turns a spinor by 35 degrees at most.
+ * The diagonals are longer, and get more. */
 #define GENTLE_CHANNEL 0.6
+#define GENTLE_DIAGONAL 1.0
 
 /* Derived. There the second difference of kappa^2 is over 0.47 of its largest value on some line.
+ * test_patch.c tries pockets and necks of all shapes against these figures.
  */
-#define STRAIGHT_FOLD 0.25
+#define STRAIGHT_FOLD 0.33
 
-/* Tuned on "weak pairing". How near the long link's channel must be to that of its two halves. */
-#define SAME_CHANNEL 0.6
+/* Tuned on "pockets behind fermi surfaces". A ratio of kappa^2 within 60 degrees of the real line
+ * may be read as real. */
+#define PLAIN_COSINE 0.5
+
+/* Tuned on "weak pairing". The factor between the long link's ratio and that of its two halves. */
+#define SAME_RATIO 2.5
 
 /* Derived. A fold turns a channel by 90 degrees, and at 180 the link has no phase. This is 117. */
 #define WIDEST_TURN_COSINE (-0.45)

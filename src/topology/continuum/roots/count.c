@@ -10,9 +10,9 @@
 
 enum { MOST_TREES = 6, MOST_POINTS = 1000000 };
 
-/* Another direction joins when every one at work has solved this many points. The figure grows
- * by a factor each time. */
-enum { FIRST_PATIENCE = 10000, PATIENCE_GROWTH = 2 };
+/* Another direction joins when every one at work has solved so many points, or so many times as
+ * many as one that has finished. The patience doubles each time. */
+enum { FIRST_PATIENCE = 50000, LEAST_PATIENCE = 5000, PATIENCE_BESIDE_FINISHED = 4 };
 
 /* After two counts have differed, three stricter ones must agree. */
 static const double SECOND_STRICTNESS = 2;
@@ -47,14 +47,17 @@ static double spent_on(const quadtree *tree) {
 static quadtree *choose_tree(race *run, int wanted) {
     quadtree *next = NULL;
     int alive = 0;
+    double patience = FIRST_PATIENCE;
     for (quadtree *tree = run->trees; tree < run->trees + run->started; tree++) {
         alive += tree->state != TREE_STUCK;
+        if (tree->state == TREE_COUNTED)
+            patience = fmax(LEAST_PATIENCE, PATIENCE_BESIDE_FINISHED * (double)tree->map.work);
         if (tree->state == TREE_GROWING && (!next || spent_on(tree) < spent_on(next)))
             next = tree;
     }
     if (run->started == MOST_TREES || run->started == run->planned)
         return next;
-    double patience = FIRST_PATIENCE * pow(PATIENCE_GROWTH, fmax(run->started - 2, 0));
+    patience = ldexp(patience, run->started > 2 ? run->started - 2 : 0);
     bool slow = next && spent_on(next) > patience * pencil_nanoseconds(&run->plans[run->started]);
     return alive < wanted || slow ? NULL : next;
 }

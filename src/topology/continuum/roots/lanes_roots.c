@@ -4,7 +4,7 @@
 #include "lattice/batch_linear.h"
 
 /* A channel needs only a few digits. */
-static const double LINK_SLACK = 1e-6;
+static const double LINK_SLACK = 1e-4;
 
 typedef enum { STAGE_START, STAGE_SCHUR, STAGE_SORT } stage;
 
@@ -127,6 +127,11 @@ static void store_row(const root_batch *batch, int size, int row, const entry *v
 static void store_frames(const root_batch *batch, const schur_form *form, int rank, entry *left) {
     int size = form->n;
     solve_sylvester(form, rank);
+    vec obliquity = vec_all(0);
+    for (int i = 0; i < rank; i++)
+        obliquity += entries_norm2(size - rank, form->t + i * size + rank);
+    for (int lane = 0; lane < batch->count; lane++)
+        batch->points[lane][0]->obliquity = obliquity[lane];
     for (int i = 0; i < rank; i++) {
         memcpy(left, form->rows + i * size, sizeof *left * size);
         store_row(batch, size, i, left);

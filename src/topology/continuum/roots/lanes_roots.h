@@ -7,8 +7,9 @@
 /* Arrays whose length depends on the pencil's size follow the struct: see below. */
 typedef struct {
     double uv[2];
-    int inside;    /* the number of roots with |z| < 1, or -1 if they could not be found */
-    double volume; /* the mean of log |det q| over the unit circle */
+    int inside;       /* the number of roots with |z| < 1, or -1 if they could not be found */
+    double volume;    /* the mean of log |det q| over the unit circle */
+    double obliquity; /* |P|^2 - rank in the Frobenius norm, for the projector P below */
     wn_complex data[];
 } root_point;
 

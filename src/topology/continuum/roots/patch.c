@@ -15,28 +15,40 @@
 
 enum { FIRST_HALF, SECOND_HALF, WHOLE };
 
-static int32_t on_line(const patch_parts *parts, int way, int place, int step) {
-    return way == 0 ? parts->points[step][place] : parts->points[place][step];
+enum { FIRST_DIAGONAL = 6 };
+
+static int32_t on_line(const patch_parts *parts, int line, int step) {
+    return line < 3                ? parts->points[step][line]
+           : line < FIRST_DIAGONAL ? parts->points[line - 3][step]
+                                   : parts->points[step][line == FIRST_DIAGONAL ? step : 2 - step];
 }
 
-void patch_want_links(patch_parts *parts, atlas *map) {
-    for (int way = 0; way < 2; way++)
-        for (int place = 0; place < 3; place++)
-            for (int link = FIRST_HALF; link <= WHOLE; link++)
-                parts->links[way][place][link] =
-                    atlas_want_link(map, on_line(parts, way, place, link == SECOND_HALF),
-                                    on_line(parts, way, place, link == FIRST_HALF ? 1 : 2));
+static int first_line(patch_state state) {
+    return state == PATCH_NEW ? 0 : state == PATCH_FOLDED ? FIRST_DIAGONAL : PATCH_LINES;
+}
+
+static int end_line(patch_state state) {
+    return state == PATCH_NEW ? FIRST_DIAGONAL : PATCH_LINES;
+}
+
+void patch_want_links(patch_parts *parts, patch_state state, atlas *map) {
+    for (int line = first_line(state); line < end_line(state); line++)
+        for (int link = FIRST_HALF; link <= WHOLE; link++)
+            parts->links[line][link] =
+                atlas_want_link(map, on_line(parts, line, link == SECOND_HALF),
+                                on_line(parts, line, link == FIRST_HALF ? 1 : 2));
 }
 
 typedef struct {
     int size, rank;
     double strictness;
+    bool is_diagonal;
     const root_point *points[3];
     const root_link *links[3];
 } line_view;
 
 static bool is_gentle(const line_view *line, wn_complex channel) {
-    double most = GENTLE_CHANNEL / line->strictness;
+    double most = (line->is_diagonal ? GENTLE_DIAGONAL : GENTLE_CHANNEL) / line->strictness;
     return complex_norm2(channel - 1) <= most * most;
 }
 
@@ -44,35 +56,64 @@ static wn_complex inverse(wn_complex z) {
     return conj(z) / complex_norm2(z);
 }
 
-/* A channel does not tell which end has the larger kappa, so `way` tries both. */
-static wn_complex squared(wn_complex channel, int way) {
+/* The ratio of the two ends' kappa^2, or its inverse: a channel does not tell which. The spinors
+ * turn along a fold, which adds to the channel's phase. Where pairing is weak the ratio is real, so
+ * the `plain` reading drops a phase that is small. */
+static wn_complex ratio_of(wn_complex channel, bool plain) {
     wn_complex square = complex_times(channel, channel);
-    return way ? inverse(square) : square;
+    double size = complex_norm2(channel);
+    return plain && fabs(creal(square)) > PLAIN_COSINE * size ? copysign(size, creal(square))
+                                                              : square;
+}
+
+/* Writes the values that kappa^2 can have at the end of a half line, if it is 1 in the middle, and
+ * returns their number. The projector's obliquity grows as 1 / |kappa^2|. Where that accounts for
+ * the link's largest channel, it tells the direction too. */
+static int end_values(const line_view *line, int half, int index, bool plain, wn_complex *values) {
+    const wn_complex *channels = line->links[half]->channels;
+    double size2 = complex_norm2(channels[index]), largest2 = 0;
+    for (int i = 0; i < line->rank; i++)
+        largest2 = fmax(largest2, complex_norm2(channels[i]));
+    double growth = line->points[2 * half]->obliquity / line->points[1]->obliquity;
+    bool tells = size2 * size2 >= largest2 && size2 >= 2;
+    int count = 0;
+    if (!(tells && growth * growth > largest2))
+        values[count++] = ratio_of(channels[index], plain);
+    if (!(tells && growth * growth * largest2 < 1))
+        values[count++] = inverse(ratio_of(channels[index], plain));
+    return count;
 }
 
 /* Whether kappa^2 can be x, 1 and y at the three points, with those on a straight line. */
-static bool fits_line(const line_view *line, wn_complex x, wn_complex y) {
+static bool fits_line(const line_view *line, wn_complex x, wn_complex y, bool plain) {
     double largest2 = fmax(1, fmax(complex_norm2(x), complex_norm2(y)));
     double most = STRAIGHT_FOLD / line->strictness;
     if (!(complex_norm2(x + y - 2) <= most * most * largest2))
         return false;
-    wn_complex ratio = complex_times(y, inverse(x));
+    wn_complex expected = complex_times(y, inverse(x));
     for (int i = 0; i < 2 * line->rank; i++) {
-        wn_complex seen = squared(line->links[WHOLE]->channels[i / 2], i % 2);
-        if (complex_norm2(complex_times(seen, ratio) - 1) <= SAME_CHANNEL * SAME_CHANNEL)
+        wn_complex seen = ratio_of(line->links[WHOLE]->channels[i / 2], plain);
+        wn_complex quotient = complex_times(i % 2 ? inverse(seen) : seen, expected);
+        if (creal(quotient) * SAME_RATIO >= 1 && creal(inverse(quotient)) * SAME_RATIO >= 1)
             return true;
     }
     return false;
 }
 
-static bool is_fold(const line_view *line, int half, wn_complex channel) {
-    if (!(creal(channel) >= WIDEST_TURN_COSINE * cabs(channel)))
+/* Whether a channel of one half has a partner in the other half with which it is linear. */
+static bool is_fold(const line_view *line, int half, int index) {
+    wn_complex channel = line->links[half]->channels[index], x[2], y[2];
+    if (!(creal(channel) >= WIDEST_TURN_COSINE * sqrt(complex_norm2(channel))))
         return false;
-    for (int way = 0; way < 2; way++)
-        for (int i = 0; i < 2 * line->rank; i++)
-            if (fits_line(line, squared(channel, way),
-                          squared(line->links[!half]->channels[i / 2], i % 2)))
-                return true;
+    for (int plain = 1; plain >= 0; plain--) {
+        int x_count = end_values(line, half, index, plain, x);
+        for (int partner = 0; partner < line->rank; partner++) {
+            int y_count = end_values(line, !half, partner, plain, y);
+            for (int i = 0; i < x_count * y_count; i++)
+                if (fits_line(line, x[i % x_count], y[i / x_count], plain))
+                    return true;
+        }
+    }
     return false;
 }
 
@@ -87,31 +128,33 @@ static bool distances_are_alike(const line_view *line, int half) {
     return true;
 }
 
-static bool line_is_resolved(const line_view *line) {
+static patch_state judge_line(const line_view *line) {
     /* A band that is flat along the direction has roots near the circle only on a thin ring. The
      * subspace does not show that ring from outside, but det q does. */
     double bend = line->points[0]->volume + line->points[2]->volume - 2 * line->points[1]->volume;
-    if (!(fabs(bend) <= VOLUME_BEND / line->strictness))
-        return false;
+    if (!line->is_diagonal && !(fabs(bend) <= VOLUME_BEND / line->strictness))
+        return PATCH_UNRESOLVED;
+    patch_state state = PATCH_RESOLVED;
     for (int half = FIRST_HALF; half <= SECOND_HALF; half++) {
         bool gentle = true;
         for (int i = 0; i < line->rank; i++) {
-            wn_complex channel = line->links[half]->channels[i];
-            if (is_gentle(line, channel))
+            if (is_gentle(line, line->links[half]->channels[i]))
                 continue;
-            if (!is_fold(line, half, channel))
-                return false;
+            if (!is_fold(line, half, i))
+                return PATCH_UNRESOLVED;
             gentle = false;
+            state = PATCH_FOLDED;
         }
-        if (gentle && !distances_are_alike(line, half))
-            return false;
+        if (gentle && !line->is_diagonal && !distances_are_alike(line, half))
+            return PATCH_UNRESOLVED;
     }
-    return true;
+    return state;
 }
 
+/* `way` is 0 along u and 1 along v, and `place` counts across. */
 static wn_complex phase_of(const patch_parts *parts, const atlas *map, int way, int place,
                            int link) {
-    return atlas_link(map, parts->links[way][place][link])->phase;
+    return atlas_link(map, parts->links[3 * way + place][link])->phase;
 }
 
 static bool add_fluxes(const patch_parts *parts, const atlas *map, patch_flux *found) {
@@ -135,18 +178,28 @@ static bool add_fluxes(const patch_parts *parts, const atlas *map, patch_flux *f
     return small;
 }
 
-bool patch_is_resolved(const patch_parts *parts, const atlas *map, double strictness,
-                       patch_flux *found) {
+/* A neck can have kappa^2 = u v, which is linear on every row and column. */
+patch_state patch_judge(const patch_parts *parts, patch_state state, const atlas *map,
+                        double strictness, patch_flux *found) {
     int size = map->line->size;
-    line_view line = {size, point_rank(atlas_point(map, 0), size), strictness, {0}, {0}};
-    for (int way = 0; way < 2; way++)
-        for (int place = 0; place < 3; place++) {
-            for (int step = 0; step < 3; step++) {
-                line.points[step] = atlas_point(map, on_line(parts, way, place, step));
-                line.links[step] = atlas_link(map, parts->links[way][place][step]);
-            }
-            if (!line_is_resolved(&line))
-                return false;
+    line_view view = {.size = size,
+                      .rank = point_rank(atlas_point(map, 0), size),
+                      .strictness = strictness,
+                      .is_diagonal = state == PATCH_FOLDED};
+    bool folded = false;
+    for (int line = first_line(state); line < end_line(state); line++) {
+        for (int step = 0; step < 3; step++) {
+            view.points[step] = atlas_point(map, on_line(parts, line, step));
+            view.links[step] = atlas_link(map, parts->links[line][step]);
         }
-    return add_fluxes(parts, map, found);
+        patch_state of_line = judge_line(&view);
+        if (of_line == PATCH_UNRESOLVED)
+            return PATCH_UNRESOLVED;
+        folded |= of_line == PATCH_FOLDED;
+    }
+    if (state != PATCH_NEW)
+        return state == PATCH_FOLDED ? PATCH_RESOLVED : state;
+    return !add_fluxes(parts, map, found) ? PATCH_UNRESOLVED
+           : folded                       ? PATCH_FOLDED
+                                          : PATCH_RESOLVED;
 }

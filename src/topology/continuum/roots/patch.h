@@ -4,11 +4,14 @@
 
 #include "topology/continuum/roots/atlas.h"
 
-/* Numbers in an atlas. A line runs along u (way 0) or v (way 1) through three points, and has the
- * links from first to middle, from middle to last, and from first to last. */
+enum { PATCH_LINES = 8 };
+
+/* Numbers in an atlas. The lines through three points are three along u, three along v, and the
+ * diagonals. Each has the links from first to middle, from middle to last, and from first to last.
+ */
 typedef struct {
-    int32_t points[3][3];   /* [along u][along v] */
-    int32_t links[2][3][3]; /* [way][place across][link] */
+    int32_t points[3][3]; /* [along u][along v] */
+    int32_t links[PATCH_LINES][3];
 } patch_parts;
 
 typedef struct {
@@ -18,11 +21,19 @@ typedef struct {
     double slivers[2][2];
 } patch_flux;
 
-/* Asks for the links between the points. */
-void patch_want_links(patch_parts *parts, atlas *map);
+typedef enum {
+    PATCH_NEW,
+    PATCH_FOLDED, /* its rows and columns show a fold, which its diagonals must confirm */
+    PATCH_RESOLVED,
+    PATCH_UNRESOLVED
+} patch_state;
 
-/* `strictness` is 1 for the usual tests, and more for stricter ones. */
-bool patch_is_resolved(const patch_parts *parts, const atlas *map, double strictness,
-                       patch_flux *found);
+/* Asks for the links that the next judgement needs. */
+void patch_want_links(patch_parts *parts, patch_state state, atlas *map);
+
+/* Takes a patch one step further, and fills in the flux of a new one. `strictness` is 1 for the
+ * usual tests, and more for stricter ones. */
+patch_state patch_judge(const patch_parts *parts, patch_state state, const atlas *map,
+                        double strictness, patch_flux *found);
 
 #endif

@@ -32,6 +32,12 @@ static key_pair beside(const quadtree *tree, key_pair place, int64_t along_u, in
     return (key_pair){u, v};
 }
 
+/* The centre of the patch of equal size across the low or high side that runs along `way`. */
+static key_pair neighbour(const quadtree *tree, key_pair centre, int level, int way, int side) {
+    int64_t step = (side ? 2 : -2) * spacing_at(level);
+    return beside(tree, centre, way * step, !way * step);
+}
+
 static int32_t want_point(quadtree *tree, key_pair place) {
     int32_t known = key_table_find(&tree->map.points.places, place);
     if (known >= 0)
@@ -73,7 +79,7 @@ wn_status quadtree_start(quadtree *tree, const pencil *planned, const finite_fie
     return WN_OK;
 }
 
-/* First splits whichever coarser patches touch it. */
+/* First splits whichever coarser patches share a side with it. */
 static wn_status split(quadtree *tree, int32_t number, wn_error *error) {
     key_pair centre = tree->centres.keys[number];
     int level = tree->patches[number].level;
@@ -83,8 +89,8 @@ static wn_status split(quadtree *tree, int32_t number, wn_error *error) {
     if (tree->patches[number].is_split || tree->state == TREE_STUCK)
         return WN_OK;
     tree->patches[number].is_split = true;
-    for (int i = 0; i < 9 && level > 0; i++) {
-        key_pair next = beside(tree, centre, 2 * spacing * (i / 3 - 1), 2 * spacing * (i % 3 - 1));
+    for (int side = 0; side < 4 && level > 0; side++) {
+        key_pair next = neighbour(tree, centre, level, side / 2, side % 2);
         key_pair parent = {(next.first & -parent_width) + 2 * spacing,
                            (next.second & -parent_width) + 2 * spacing};
         TRY(split(tree, key_table_find(&tree->centres, parent), error));
@@ -106,8 +112,8 @@ static void add_up(quadtree *tree) {
         flux += patch->found.flux;
         for (int way = 0; way < 2; way++)
             for (int side = 0; side < 2; side++) {
-                int64_t step = (side ? 2 : -2) * spacing_at(patch->level);
-                key_pair next = beside(tree, tree->centres.keys[number], way * step, !way * step);
+                key_pair next =
+                    neighbour(tree, tree->centres.keys[number], patch->level, way, side);
                 if (key_table_find(&tree->centres, next) < 0)
                     flux -= patch->found.slivers[way][side];
             }
@@ -126,7 +132,7 @@ typedef struct {
     struct {
         int32_t number;
         patch_parts parts;
-        bool resolved;
+        patch_state state;
         gap_point lowest;
     } items[MOST_PER_TURN];
 } turn;
@@ -174,10 +180,12 @@ static void judge(const void *argument, size_t begin, size_t end, tally *found) 
     const quadtree *tree = now->tree;
     for (size_t item = begin; item < end; item++) {
         const patch_parts *parts = &now->items[item].parts;
-        now->items[item].resolved = patch_is_resolved(
-            parts, &tree->map, tree->strictness, &tree->patches[now->items[item].number].found);
-        now->items[item].lowest =
-            hunt_beside_roots(now->hunt, &tree->line, atlas_point(&tree->map, parts->points[1][1]));
+        patch_state *state = &now->items[item].state;
+        if (*state == PATCH_NEW)
+            now->items[item].lowest = hunt_beside_roots(
+                now->hunt, &tree->line, atlas_point(&tree->map, parts->points[1][1]));
+        *state = patch_judge(parts, *state, &tree->map, tree->strictness,
+                             &tree->patches[now->items[item].number].found);
     }
 }
 
@@ -192,16 +200,17 @@ wn_status quadtree_grow(quadtree *tree, gap_hunt *hunt, wn_team *team, wn_error 
     TRY(check_crossings(tree, now, hunt, team, error));
     if (tree->state == TREE_STUCK)
         return WN_OK;
-    for (int item = 0; item < now->count; item++)
-        patch_want_links(&now->items[item].parts, &tree->map);
-    if (now->count > 0)
+    for (int round = 0; round < 2 && now->count > 0; round++) { /* the second is for diagonals */
+        for (int item = 0; item < now->count; item++)
+            patch_want_links(&now->items[item].parts, now->items[item].state, &tree->map);
         TRY(atlas_solve_links(&tree->map, team, error));
-    TRY(sweep(now->count, pencil_nanoseconds(&tree->line), judge, &now, NULL, team, error));
+        TRY(sweep(now->count, pencil_nanoseconds(&tree->line), judge, &now, NULL, team, error));
+    }
     for (int item = 0; item < now->count; item++) {
         int32_t number = now->items[item].number;
         double scale = ldexp(2 * M_PI / FEWEST_PATCHES, -tree->patches[number].level);
         hunt_offer(hunt, (hunt_start){now->items[item].lowest, scale});
-        if (!now->items[item].resolved)
+        if (now->items[item].state != PATCH_RESOLVED)
             TRY(split(tree, number, error));
     }
     if (tree->state == TREE_GROWING && tree->judged == tree->centres.count)
