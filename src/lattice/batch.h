@@ -147,6 +147,45 @@ INLINE void lane_get(int n, const double *lane, wn_complex *matrix) {
     UNROLL_ROW for (int i = 0; i < 2 * n * n; i++)((double *)matrix)[i] = lane[i * LANES];
 }
 
+/* Copy `count` adjacent complex numbers from or to an array of its own for each lane. */
+INLINE void lanes_put(int count, const wn_complex *const arrays[LANES], entry *batch) {
+    int i = 0;
+    for (; i + LANES / 2 <= count; i += LANES / 2) {
+        vec rows[LANES];
+        UNROLL for (int lane = 0; lane < LANES; lane++) {
+            rows[lane] = lanes_of_doubles((const double *)(arrays[lane] + i));
+        }
+        vec_transpose(rows);
+        UNROLL for (int j = 0; j < LANES / 2; j++) {
+            batch[i + j] = (entry){rows[2 * j], rows[2 * j + 1]};
+        }
+    }
+    for (; i < count; i++)
+        for (int lane = 0; lane < LANES; lane++) {
+            ((double *)(batch + i))[lane] = __real__ arrays[lane][i];
+            ((double *)(batch + i))[LANES + lane] = __imag__ arrays[lane][i];
+        }
+}
+
+/* Only the first `lanes` arrays are written. */
+INLINE void lanes_get(int count, const entry *batch, wn_complex *const arrays[LANES], int lanes) {
+    int i = 0;
+    for (; i + LANES / 2 <= count && lanes == LANES; i += LANES / 2) {
+        vec rows[LANES];
+        UNROLL for (int j = 0; j < LANES / 2; j++) {
+            rows[2 * j] = batch[i + j].re;
+            rows[2 * j + 1] = batch[i + j].im;
+        }
+        vec_transpose(rows);
+        UNROLL for (int lane = 0; lane < LANES; lane++) {
+            memcpy(arrays[lane] + i, &rows[lane], sizeof(vec));
+        }
+    }
+    for (; i < count; i++)
+        for (int lane = 0; lane < lanes; lane++)
+            arrays[lane][i] = entry_in_lane(batch[i], lane);
+}
+
 /* c = a b + addend, where `addend` may be NULL or c. */
 void KERNEL(batch_product)(int n, const entry *a, const entry *b, const entry *addend, entry *c);
 

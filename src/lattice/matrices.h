@@ -8,7 +8,17 @@
 /* The most lanes of any instruction set. Callers do best to pass multiples of it. */
 enum { MOST_LANES = 8 };
 
+/* Power iteration takes so many steps, from a vector with no pattern that a model's blocks could be
+ * orthogonal to. */
+enum { POWER_STEPS = 10 };
+static inline wn_complex matrices_power_start(int i) {
+    return __builtin_complex(1 + 0.013 * (i * i * 37 % 61), 0.021 * ((i * 29 + 7) % 67) - 0.7);
+}
+
 typedef struct {
+    /* The square of each one's largest singular value: for large n a few percent too low. */
+    void (*largest_singular2)(int n, size_t count, const wn_complex *a, double *squares);
+
     /* The square of each one's smallest singular value. */
     void (*smallest_singular2)(int n, size_t count, const wn_complex *a, double *squares);
 

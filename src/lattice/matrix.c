@@ -3,20 +3,38 @@
 #include <math.h>
 #include <string.h>
 
-void matrix_product(int n, const wn_complex *a, const wn_complex *b, wn_complex *product) {
-    memset(product, 0, sizeof *product * n * n);
+/* The real and imaginary part of one number. */
+typedef double parts __attribute__((vector_size(16), aligned(8), may_alias));
+
+/* Entry (i, k) of the left factor is a[i * row + k * column], conjugated if `sign` is -1. */
+__attribute__((always_inline)) static inline void multiply(int n, const wn_complex *a, int row,
+                                                           int column, double sign,
+                                                           const wn_complex *b,
+                                                           wn_complex *product) {
     for (int i = 0; i < n; i++)
-        for (int k = 0; k < n; k++)
-            for (int j = 0; j < n; j++)
-                product[i * n + j] += complex_times(a[i * n + k], b[k * n + j]);
+        for (int j = 0; j < n; j++) {
+            parts straight = {0}, crossed = {0};
+            _Pragma("GCC unroll 4") for (int k = 0; k < n; k++) {
+                parts right = ((const parts *)b)[k * n + j];
+                straight += creal(a[i * row + k * column]) * right;
+                crossed += cimag(a[i * row + k * column]) * right;
+            }
+            ((parts *)product)[i * n + j] = straight + sign * (parts){-crossed[1], crossed[0]};
+        }
+}
+
+void matrix_product(int n, const wn_complex *a, const wn_complex *b, wn_complex *product) {
+    if (n == 4)
+        multiply(4, a, 4, 1, 1, b, product);
+    else
+        multiply(n, a, n, 1, 1, b, product);
 }
 
 void matrix_adjoint_times(int n, const wn_complex *a, const wn_complex *b, wn_complex *product) {
-    memset(product, 0, sizeof *product * n * n);
-    for (int i = 0; i < n; i++)
-        for (int k = 0; k < n; k++)
-            for (int j = 0; j < n; j++)
-                product[i * n + j] += complex_times(conj(a[k * n + i]), b[k * n + j]);
+    if (n == 4)
+        multiply(4, a, 1, 4, -1, b, product);
+    else
+        multiply(n, a, 1, n, -1, b, product);
 }
 
 void matrix_times_adjoint(int n, const wn_complex *a, const wn_complex *b, wn_complex *product) {

@@ -123,6 +123,37 @@ INLINE vec vec_permute2(vec a, vec b, vec_int from) {
 #endif
 }
 
+/* Exchanges lane j of rows[i] with lane i of rows[j]. */
+INLINE void vec_transpose(vec rows[LANES]) {
+#if defined(KERNEL_AVX512)
+    vec pairs[8], quads[8];
+    UNROLL for (int i = 0; i < 8; i += 2) {
+        pairs[i] = _mm512_unpacklo_pd(rows[i], rows[i + 1]);
+        pairs[i + 1] = _mm512_unpackhi_pd(rows[i], rows[i + 1]);
+    }
+    UNROLL for (int i = 0; i < 4; i++) {
+        int first = i % 2 + i / 2 * 4;
+        quads[first] = _mm512_shuffle_f64x2(pairs[first], pairs[first + 2], 0x88);
+        quads[first + 2] = _mm512_shuffle_f64x2(pairs[first], pairs[first + 2], 0xDD);
+    }
+    UNROLL for (int i = 0; i < 4; i++) {
+        rows[i] = _mm512_shuffle_f64x2(quads[i], quads[i + 4], 0x88);
+        rows[i + 4] = _mm512_shuffle_f64x2(quads[i], quads[i + 4], 0xDD);
+    }
+#elif defined(KERNEL_AVX2)
+    vec pairs[4] = {_mm256_unpacklo_pd(rows[0], rows[1]), _mm256_unpackhi_pd(rows[0], rows[1]),
+                    _mm256_unpacklo_pd(rows[2], rows[3]), _mm256_unpackhi_pd(rows[2], rows[3])};
+    UNROLL for (int i = 0; i < 2; i++) {
+        rows[i] = _mm256_permute2f128_pd(pairs[i], pairs[i + 2], 0x20);
+        rows[i + 2] = _mm256_permute2f128_pd(pairs[i], pairs[i + 2], 0x31);
+    }
+#else
+    vec first = rows[0];
+    rows[0] = (vec){first[0], rows[1][0]};
+    rows[1] = (vec){first[1], rows[1][1]};
+#endif
+}
+
 /* Adds the lanes in order. */
 INLINE double vec_total(vec a) {
     double total = a[0];

@@ -1,6 +1,7 @@
 #include "models/formula_matrix.h"
 
 #include "base/error.h"
+#include "lattice/matrix.h"
 
 #include <complex.h>
 #include <ctype.h>
@@ -31,7 +32,7 @@ static void evaluate(const void *self, const double *k, wn_complex *entries) {
     memset(entries, 0, sizeof *entries * matrix->n * matrix->n);
     for (size_t i = 0; i < matrix->count; i++) {
         const formula_summand *summand = &matrix->summands[i];
-        entries[summand->entry] += summand->factor * values[summand->node];
+        entries[summand->entry] += complex_times(summand->factor, values[summand->node]);
     }
 }
 

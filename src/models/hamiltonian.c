@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "base/sweep.h"
 #include "base/team.h"
+#include "lattice/matrix.h"
 #include "lattice/tight_binding.h"
 
 #include <assert.h>
@@ -13,10 +14,6 @@
 
 /* Relative to the largest entry: room for numbers printed to six decimals, and their sums. */
 static const double TOLERANCE = 1e-4;
-
-static double squared(wn_complex z) {
-    return creal(z) * creal(z) + cimag(z) * cimag(z);
-}
 
 /* The larger of the real and imaginary parts, which cannot overflow. NaN counts as infinite. */
 static void keep_largest(double *largest, wn_complex z) {
@@ -40,7 +37,7 @@ static void add_eigenspace(int n, const wn_complex *gamma, double sign, wn_compl
         for (int j = 0; j < n && row >= done; j++) {
             double norm = 0;
             for (int i = 0; i < n; i++)
-                norm += squared(columns[j][i]);
+                norm += complex_norm2(columns[j][i]);
             if (norm <= longest * 1.001)
                 continue;
             longest = norm;
@@ -104,8 +101,10 @@ static void project_and_adjoin(const hamiltonian *h, const wn_complex *in, wn_co
     for (int a = 0; a < n; a++)
         for (int i = 0; i < n; i++) {
             wn_complex weight = h->basis[a * n + i];
-            for (int j = 0; weight != 0 && j < n; j++)
-                out[j * n + a] += weight * conj(in[i * n + j]);
+            if (weight == 0)
+                continue;
+            for (int j = 0; j < n; j++)
+                out[j * n + a] += complex_times(weight, conj(in[i * n + j]));
         }
 }
 

@@ -269,13 +269,14 @@ static void walk_down(walker *walk) {
         steps++;
     }
     for (; steps < MOST_STEPS && (walk->in_valley = find_valley(walk)); steps++) {
+        goes_on = true;
         slide(walk, &walk->at, 1);
         if (!step_down(walk))
             break;
     }
     /* A cone or a flat bottom may have passed for a valley. */
     walk->in_valley = false;
-    for (int left = MOST_STEPS; left > 0 && step_down(walk); left--)
+    for (int left = MOST_STEPS; goes_on && left > 0 && step_down(walk); left--)
         continue;
     confine(walk->land->lattice, walk->at.k);
 }
@@ -306,7 +307,7 @@ wn_status descent_from_point(gap_point *gap, const landscape *land, gap_point st
 }
 
 wn_status descent_from_mesh(gap_point *gap, const landscape *land, const polar_grid *polar,
-                            const mesh *nodes, wn_team *team, wn_error *error) {
+                            const mesh *nodes, int starts, wn_team *team, wn_error *error) {
     const wn_lattice *lattice = &nodes->lattice;
     peak_list hollows;
     TRY(peaks_find(&hollows, &(relief){lattice, polar->sigma, polar->count, -1}, team, error));
@@ -319,7 +320,7 @@ wn_status descent_from_mesh(gap_point *gap, const landscape *land, const polar_g
         lowest = symmetric[index].value < symmetric[lowest].value ? index : lowest;
     if (symmetric[lowest].value < polar->smallest * polar->scale * (1 - 1e-12))
         TRY(descent_from_point(gap, land, symmetric[lowest], 1, team, error));
-    for (int i = 0; i < hollows.count && !is_singular(gap->value, land->unit); i++) {
+    for (int i = 0; i < hollows.count && i < starts && !is_singular(gap->value, land->unit); i++) {
         mesh_momentum(nodes, hollows.site[i], start.k);
         TRY(descent_from_point(gap, land, start, 1, team, error));
     }

@@ -26,9 +26,10 @@ void landscape_measure(const landscape *land, gap_point *points, int count);
 wn_status descent_from_point(gap_point *gap, const landscape *land, gap_point start, double scale,
                              wn_team *team, wn_error *error);
 
-/* From the deepest hollows of `polar` on its mesh, and the best of the points with k = 0 or pi. */
+/* From the deepest `starts` hollows of `polar` on its mesh, and the best of the points with k = 0
+ * or pi. */
 wn_status descent_from_mesh(gap_point *gap, const landscape *land, const polar_grid *polar,
-                            const mesh *nodes, wn_team *team, wn_error *error);
+                            const mesh *nodes, int starts, wn_team *team, wn_error *error);
 
 /* The index-th of the 2^dim points with k = 0 or -pi. */
 void symmetric_point(int dim, int index, double k[WN_MAX_DIM]);

@@ -30,6 +30,10 @@ static void settle(finite_field *field, double negligible) {
             field->error += size * field->unit;
             continue;
         }
+        for (int a = 0; a < 3; a++)
+            for (int b = 0; b < 3; b++)
+                field->dispersion[a][b] +=
+                    size * size * model->cells[hopping][a] * model->cells[hopping][b];
         memmove(model->cells[kept], model->cells[hopping], sizeof *model->cells);
         memmove(tight_binding_matrix(model, kept++), tight_binding_matrix(model, hopping),
                 entries * sizeof(wn_complex));

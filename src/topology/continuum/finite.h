@@ -15,6 +15,7 @@ typedef struct {
     double unit;            /* a power of two near the largest entry */
     double error;           /* how far the field may lie from the sum, in the operator norm */
     int reach[WN_MAX_DIM];
+    double dispersion[3][3]; /* sum |H_R / unit|^2 R_a R_b, over the first three axes */
 } finite_field;
 
 static inline bool finite_exists(const finite_field *field) {

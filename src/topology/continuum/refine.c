@@ -137,7 +137,8 @@ static wn_status check_resolution(search *state, float *changes, bool search_gap
     result->zoom = mesh_zoom(&state->nodes);
     result->resolved = links.change <= RESOLVED_CHANGE && !polar_is_singular(polar);
     if (polar == &state->own && (search_gap || result->resolved || state->last))
-        TRY(descent_from_mesh(&result->gap, &state->land, polar, &state->nodes, team, error));
+        TRY(descent_from_mesh(&result->gap, &state->land, polar, &state->nodes, MOST_PEAKS, team,
+                              error));
     if (state->field->fourier)
         return WN_OK;
     memcpy(state->marks.k[0], result->gap.k, sizeof result->gap.k);
@@ -207,8 +208,8 @@ static wn_status search_finer_mesh(search *state, wn_team *team, wn_error *error
     mesh_free(&state->nodes);
     TRY(mesh_create(&state->nodes, &lattice, 0, error));
     TRY(sample(state, team, error));
-    return descent_from_mesh(&state->result->gap, &state->land, state->polar, &state->nodes, team,
-                             error);
+    return descent_from_mesh(&state->result->gap, &state->land, state->polar, &state->nodes,
+                             MOST_PEAKS, team, error);
 }
 
 wn_status refine(refinement *result, const continuum *field, wn_team *team, wn_error *error) {
@@ -222,7 +223,8 @@ wn_status refine(refinement *result, const continuum *field, wn_team *team, wn_e
                     .aim = FIRST_AIM};
     *result = (refinement){.gap.value = INFINITY, .typical = samples->typical * samples->scale};
     TRY(mesh_create(&state.nodes, &samples->unit.lattice, 0, error));
-    TRY(descent_from_mesh(&result->gap, &state.land, samples, &state.nodes, team, error));
+    TRY(descent_from_mesh(&result->gap, &state.land, samples, &state.nodes, MOST_PEAKS, team,
+                          error));
     if (gap_is_too_small(&state))
         return WN_OK;
     if (field->gap_only)

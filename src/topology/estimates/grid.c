@@ -1,6 +1,7 @@
 #include "topology/estimates/grid.h"
 
 #include "base/error.h"
+#include "lattice/matrices.h"
 #include "lattice/matrix.h"
 #include "lattice/unitarise.h"
 
@@ -10,8 +11,6 @@
 
 /* The share of the largest entry that is put down to rounding. */
 static const double QUATERNION_TOLERANCE = 1e-14;
-
-enum { POWER_STEPS = 10 };
 
 double grid_product_cost(const grid *field) {
     double n = field->n;
@@ -147,8 +146,8 @@ void grid_contract(const grid *field, const wn_complex *matrix, double *row) {
 
 static double power_iteration(int n, const wn_complex *a) {
     wn_complex v[n], next[n];
-    for (int i = 0; i < n; i++) /* no pattern that a model's blocks could be orthogonal to */
-        v[i] = __builtin_complex(1 + 0.013 * (i * i * 37 % 61), 0.021 * ((i * 29 + 7) % 67) - 0.7);
+    for (int i = 0; i < n; i++)
+        v[i] = matrices_power_start(i);
     double estimate = 0;
     for (int step = 0; step < POWER_STEPS; step++) {
         double image2 = 0;

@@ -1,6 +1,8 @@
 #include "topology/estimates/links.h"
 
 #include "base/error.h"
+#include "lattice/dispatch.h"
+#include "lattice/matrices.h"
 
 #include <math.h>
 
@@ -42,15 +44,32 @@ typedef struct {
     float *changes;
 } survey;
 
+/* distance2 for up to MOST_LANES sites in a row. */
+static void distances2(const grid *field, size_t first, int count, ptrdiff_t offset,
+                       double *squares) {
+    int entries = field->n * field->n;
+    wn_complex differences[count * entries];
+    for (int i = 0; i < count * entries; i++)
+        differences[i] = grid_matrix(field, first)[i] - grid_matrix(field, first + offset)[i];
+    BEST_KERNEL(matrices)->largest_singular2(field->n, count, differences, squares);
+}
+
 /* The links along one axis, from `count` sites in a row to those `offset` further. */
 __attribute__((always_inline)) static inline void measure_run(const survey *work, bool quaternion,
                                                               size_t first, int count, int axis,
                                                               ptrdiff_t offset, tally *found) {
     const polar_grid *polar = work->polar;
     int dim = polar->unit.lattice.dim, ranks = quaternion ? 1 : polar->count, rough = 0;
+    bool batched = !quaternion && polar->unit.n > 2 && count > 1;
+    double squares[MOST_LANES];
     for (size_t site = first; site < first + count; site++) {
+        size_t lane = (site - first) % MOST_LANES;
+        if (batched && lane == 0)
+            distances2(&polar->unit, site, (int)fmin((double)(first + count - site), MOST_LANES),
+                       offset, squares);
         const double *a = polar->sigma + site * ranks, *b = a + offset * ranks;
-        double chord2 = distance2(&polar->unit, site, site + offset), stretch2 = 0;
+        double chord2 = batched ? squares[lane] : distance2(&polar->unit, site, site + offset);
+        double stretch2 = 0;
         for (int i = 0; i < ranks; i++) {
             double ratio = (a[i] - b[i]) * (a[i] - b[i]) / (a[i] * b[i] + 1e-300);
             stretch2 = ratio > stretch2 ? ratio : stretch2;

@@ -8,6 +8,9 @@
 
 #include <math.h>
 
+/* For a finite field the roots give better starts than a lattice. */
+enum { LATTICE_STARTS = 2 };
+
 wn_status inquiry_follow(inquiry *work, reading *read, const grid *fourier,
                          const wn_function *function, bool exact) {
     const wn_evidence *found = work->found;
@@ -72,7 +75,8 @@ wn_status inquiry_follow_finite(inquiry *work, reading *read, const finite_field
     SCOPED(mesh_free) mesh nodes = {0};
     gap_point *gap = &read->refined.gap;
     TRY(mesh_create(&nodes, &found->lattice, 0, work->error));
-    TRY(descent_from_mesh(gap, &request.land, &work->polar, &nodes, work->team, work->error));
+    TRY(descent_from_mesh(gap, &request.land, &work->polar, &nodes, LATTICE_STARTS, work->team,
+                          work->error));
     if (gap->value <= zero)
         return WN_OK;
     take_lattice_as_mesh(work, read, field, exact);

@@ -102,7 +102,7 @@ static wn_status run_until(race *run, int wanted, double strictness, wn_team *te
 static wn_status count_three_axes(race *run, wn_team *team, wn_error *error) {
     root_report *report = run->report;
     const int *known = run->request->known;
-    TRY(pencil_plan_all(run->plans, &run->planned, run->request->field, error));
+    run->planned = pencil_plan_all(run->plans, run->request->field);
     if (known)
         TRY(run_until(run, 1, 1, team, error));
     if (known && report->finished == 1 && report->counts[0].winding == *known)
@@ -162,7 +162,7 @@ wn_status roots_count(root_report *report, gap_point *gap, const count_request *
         report->counts[0].direction[0] = 1;
         report->counts[0].winding = report->determinant[0];
     }
-    TRY(hunt_finish(&run.hunt, team, error));
+    TRY(hunt_finish(&run.hunt, dim == 3 && report->finished > 0, team, error));
     *gap = run.hunt.gap;
     return WN_OK;
 }

@@ -69,9 +69,10 @@ wn_status hunt_follow_lead(gap_hunt *hunt, wn_team *team, wn_error *error) {
     return descend(hunt, hunt->starts[0], team, error);
 }
 
-wn_status hunt_finish(gap_hunt *hunt, wn_team *team, wn_error *error) {
+wn_status hunt_finish(gap_hunt *hunt, bool resolved, wn_team *team, wn_error *error) {
     for (int i = 0; i < hunt->count && !hunt_found_zero(hunt); i++)
-        TRY(descend(hunt, hunt->starts[i], team, error));
+        if (!resolved || hunt->starts[i].at.value < PROMISING_DROP * hunt->gap.value)
+            TRY(descend(hunt, hunt->starts[i], team, error));
     hunt->count = 0;
     return WN_OK;
 }

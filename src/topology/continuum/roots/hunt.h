@@ -35,8 +35,9 @@ void hunt_offer(gap_hunt *hunt, hunt_start start);
  * and before the mesh has spent its work on a line of them. */
 wn_status hunt_follow_lead(gap_hunt *hunt, wn_team *team, wn_error *error);
 
-/* Descends from all starts. */
-wn_status hunt_finish(gap_hunt *hunt, wn_team *team, wn_error *error);
+/* Descends from the starts. On a `resolved` mesh no hollow is far deeper than its start, so high
+ * ones are left out. */
+wn_status hunt_finish(gap_hunt *hunt, bool resolved, wn_team *team, wn_error *error);
 
 /* Closes in on the zero between two points of an atlas with different numbers of roots inside. */
 wn_status hunt_crossing(gap_hunt *hunt, const atlas *map, int32_t one, int32_t other, wn_team *team,

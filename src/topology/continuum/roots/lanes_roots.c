@@ -117,11 +117,10 @@ static void solve_sylvester(const schur_form *form, int rank) {
 }
 
 static void store_row(const root_batch *batch, int size, int row, const entry *values) {
-    for (int lane = 0; lane < batch->count; lane++) {
-        wn_complex *to = point_frames(batch->points[lane][0], size) + row * size;
-        for (int j = 0; j < size; j++)
-            to[j] = entry_in_lane(values[j], lane);
-    }
+    wn_complex *rows[LANES];
+    for (int lane = 0; lane < LANES; lane++)
+        rows[lane] = point_frames(end_in(batch, lane, 0), size) + row * size;
+    lanes_get(size, values, rows, batch->count);
 }
 
 static void store_frames(const root_batch *batch, const schur_form *form, int rank, entry *left) {
@@ -201,24 +200,45 @@ static bool solve_points(const pencil *line, const root_batch *batch, void *scra
 
 static void load_rows(const root_batch *batch, int end, int size, int first, int count,
                       entry *rows) {
-    for (int lane = 0; lane < LANES; lane++) {
-        const wn_complex *from = point_frames(end_in(batch, lane, end), size) + first * size;
-        double *to = (double *)rows + lane;
-        UNROLL_ROW for (int i = 0; i < 2 * count * size; i++) {
-            to[i * LANES] = ((const double *)from)[i];
+    const wn_complex *from[LANES];
+    for (int lane = 0; lane < LANES; lane++)
+        from[lane] = point_frames(end_in(batch, lane, end), size) + first * size;
+    lanes_put(count * size, from, rows);
+}
+
+/* A square of the overlap: `side` rows of `left` times as many of `right`. */
+INLINE void overlap_tile(int side, int size, int rank, const entry *left, const entry *right,
+                         entry *overlap) {
+    entry sums[2][2] = {0};
+    for (int k = 0; k < size; k++)
+        UNROLL for (int i = 0; i < side * side; i++) {
+            entry a = left[i / side * size + k], b = right[i % side * size + k];
+            entry *sum = &sums[i / side][i % side];
+            sum->re = vec_fma(a.im, b.im, vec_fma(a.re, b.re, sum->re));
+            sum->im = vec_fnma(a.re, b.im, vec_fma(a.im, b.re, sum->im));
         }
+    UNROLL for (int i = 0; i < side * side; i++) {
+        overlap[i / side * rank + i % side] = sums[i / side][i % side];
     }
 }
 
-/* L^+ at one end times R at the other. */
+/* L^+ at one end times R at the other. Of an odd rank, one row and column are computed twice. */
 static void overlap_ends(const root_batch *batch, int end, int size, int rank, entry *overlap,
                          entry *scratch) {
     entry *left = scratch, *right = scratch + rank * size;
-    load_rows(batch, end, size, rank, rank, left);
     load_rows(batch, !end, size, 0, rank, right);
-    for (int i = 0; i < rank; i++)
-        for (int j = 0; j < rank; j++)
-            overlap[i * rank + j] = row_times_conj(size, left + i * size, right + j * size);
+    if (rank == 1) {
+        load_rows(batch, end, size, 1, 1, left);
+        overlap_tile(1, size, 1, left, right, overlap);
+    }
+    for (int row = 0; row < rank && rank > 1; row += 2) {
+        int i = row + 1 < rank ? row : row - 1;
+        load_rows(batch, end, size, rank + i, 2, left);
+        for (int column = 0; column < rank; column += 2) {
+            int j = column + 1 < rank ? column : column - 1;
+            overlap_tile(2, size, rank, left, right + j * size, overlap + i * rank + j);
+        }
+    }
 }
 
 static void store_links(const root_batch *batch, const progress *work) {

@@ -13,9 +13,11 @@ static int power_of(const int direction[3], const int *cell) {
 
 void pencil_plan(pencil *line, const finite_field *field, const int direction[3]) {
     const wn_tight_binding *model = &field->model;
-    int along = -1; /* of the axes that the direction may replace, the one with the longest hops */
+    /* Of the axes that the direction may replace, the steepest leaves the roots moving least. */
+    int along = -1;
     for (int axis = 0; axis < 3; axis++)
-        if (direction[axis] && (along < 0 || field->reach[axis] > field->reach[along]))
+        if (direction[axis] && (along < 0 || field->dispersion[axis][axis] >
+                                                 (1 + 1e-9) * field->dispersion[along][along]))
             along = axis;
     *line = (pencil){.across = {(along + 1) % 3, (along + 2) % 3},
                      .terms = {.n = model->n, .count = model->count}};
@@ -67,27 +69,21 @@ static int axes_in(const pencil *line) {
 
 /* Along a direction in which the bands hardly disperse, a Fermi surface is seen edge on, as a thin
  * ring that takes many points. So the merit is the bands' velocity over the cost. */
-static double merit_of(const pencil *line, const finite_field *field, const double *sizes) {
-    double velocity2 = 1e-30;
-    for (size_t hopping = 0; hopping < field->model.count; hopping++)
-        velocity2 +=
-            pow(sizes[hopping] * power_of(line->direction, field->model.cells[hopping]), 2);
-    double area = fmax(line->reach[0], 4) * fmax(line->reach[1], 4);
-    return sqrt(velocity2 / axes_in(line)) / (area * pencil_nanoseconds(line));
+static double merit_of(const pencil *line, const finite_field *field) {
+    double velocity2 = 0;
+    for (int a = 0; a < 3; a++)
+        for (int b = 0; b < 3; b++)
+            velocity2 += field->dispersion[a][b] * line->direction[a] * line->direction[b];
+    double area = fmax(line->reach[0], 3) * fmax(line->reach[1], 3);
+    return sqrt(fmax(velocity2, 1e-30) / axes_in(line)) / (area * pencil_nanoseconds(line));
 }
 
-wn_status pencil_plan_all(pencil lines[DIRECTIONS], int *planned, const finite_field *field,
-                          wn_error *error) {
-    SCOPED(scratch_free) double *sizes = scratch_alloc(field->model.count, sizeof *sizes);
-    if (!sizes)
-        return fail_memory(error);
-    for (size_t hopping = 0; hopping < field->model.count; hopping++)
-        sizes[hopping] = finite_hopping_size(field, hopping);
+int pencil_plan_all(pencil lines[DIRECTIONS], const finite_field *field) {
     double merit[DIRECTIONS];
     int count = 0;
     for (int code = DIRECTIONS + 1; code <= 2 * DIRECTIONS; code++) {
         pencil_plan(&lines[count], field, (int[]){code % 3 - 1, code / 3 % 3 - 1, code / 9 - 1});
-        merit[count] = merit_of(&lines[count], field, sizes);
+        merit[count] = merit_of(&lines[count], field);
         count += lines[count].size <= LARGEST_PENCIL;
     }
     for (int place = 0; place < count; place++) {
@@ -103,8 +99,7 @@ wn_status pencil_plan_all(pencil lines[DIRECTIONS], int *planned, const finite_f
         for (int i = place + 1; i < count; i++)
             merit[i] /= axes_in(&lines[i]) == axes_in(&chosen) ? 1.5 : 1;
     }
-    *planned = count;
-    return WN_OK;
+    return count;
 }
 
 void pencil_momentum(const pencil *line, const double uv[2], wn_complex w, double k[WN_MAX_DIM]) {

@@ -29,9 +29,8 @@ void pencil_plan(pencil *line, const finite_field *field, const int direction[3]
 wn_status pencil_fill(pencil *line, const finite_field *field, wn_error *error);
 void pencil_free(pencil *line);
 
-/* Plans the pencils that are not too large, best first. */
-wn_status pencil_plan_all(pencil lines[DIRECTIONS], int *planned, const finite_field *field,
-                          wn_error *error);
+/* Plans the pencils that are not too large, best first, and returns their number. */
+int pencil_plan_all(pencil lines[DIRECTIONS], const finite_field *field);
 
 /* The rough time for the roots at one point and for its links. */
 double pencil_nanoseconds(const pencil *line);

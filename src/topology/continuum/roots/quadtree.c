@@ -11,7 +11,7 @@
  * one unit apart, which is 4e-13 at most: any closer, and rounding would decide their links. */
 enum { DEEPEST_LEVEL = 40 };
 
-enum { FEWEST_PATCHES = 8, FEWEST_PER_TURN = 8, MOST_PER_TURN = 256 };
+enum { FEWEST_PATCHES = 6, FEWEST_PER_TURN = 8, MOST_PER_TURN = 256 };
 
 /* Beyond this the atlas forgets its points, and those that are needed again are solved again. */
 static const double ATLAS_BYTES = 16 << 20;
