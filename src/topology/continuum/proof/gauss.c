@@ -93,6 +93,12 @@ wn_status prove_by_boxes(attempt *work, double most_nanoseconds, proof_report *r
     gauss_rules rules = {.work = work, .allowed = RULE_ERROR / (dim * cover.boxes)};
     for (int order = 1; order <= MOST_ORDER; order++)
         make_rule(&rules, order);
+    double points = cover.boxes;
+    for (int axis = 0; axis < dim; axis++)
+        points *= order_for(&rules, cover.content[axis] / cover.boxes) - 0.3;
+    report->outcome = PROOF_TOO_LONG;
+    if (points * work->point_nanoseconds > most_nanoseconds)
+        return WN_OK;
     plan.visit = integrate_boxes;
     plan.context = &rules;
     plan.visit_nanoseconds = pow(3.5, dim) * work->point_nanoseconds;
