@@ -12,7 +12,7 @@
 enum { MOST_ORDER = 16 };
 
 /* Any values are valid. These take the least time on the Wilson map. */
-static const double RHO = 3, STRAY = 0.7;
+static const double RHO = 3.3, BOX_SHARE = 0.88;
 
 typedef struct {
     const attempt *work;
@@ -82,7 +82,9 @@ static void integrate_boxes(const void *context, size_t count, const box *boxes,
 wn_status prove_by_boxes(attempt *work, double most_nanoseconds, proof_report *report) {
     int dim = work->bounds.model->dim;
     double per_box = 4 * work->box_nanoseconds + pow(3, dim) * work->point_nanoseconds;
-    cover_plan plan = {.demand = {.stretch = (RHO + 1 / RHO) / 2, .stray = STRAY},
+    cover_plan plan = {.demand = {.stretch = (RHO + 1 / RHO) / 2,
+                                  .swell = (RHO - 1 / RHO) / 2,
+                                  .share = BOX_SHARE},
                        .most_boxes = most_nanoseconds / per_box};
     cover_report cover;
     TRY(cover_zone(work, &plan, &cover));

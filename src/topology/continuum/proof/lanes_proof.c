@@ -9,6 +9,9 @@
  * loses digits to cancellation beside its final size. */
 static const double SAFETY = 1 + 1e-9;
 
+/* With less room than this leaves, the boxes would be too many. */
+static const double MOST_LEAST_STRAY = 0.9;
+
 enum { SPARE_MATRICES = 7, MATRICES = 2 + WN_MAX_DIM + SPARE_MATRICES };
 
 /* At one momentum in each lane. */
@@ -87,20 +90,31 @@ INLINE vec norm_bound(int n, const entry *a) {
     return SAFETY * vec_sqrt(mean + vec_sqrt(spread * ((n - 1.0) / n)));
 }
 
-/* What Taylor's theorem needs of a box's centre. */
+/* Of (a + sign a^+) / 2. The last term allows for the rounding of that sum. */
+INLINE vec part_bound(int n, const entry *a, double sign, vec whole, entry *part) {
+    for (int i = 0; i < n; i++)
+        for (int j = 0; j < n; j++)
+            part[i * n + j] = (entry){a[i * n + j].re + sign * a[j * n + i].re,
+                                      a[i * n + j].im - sign * a[j * n + i].im};
+    return 0.5 * norm_bound(n, part) + (SAFETY - 1) * whole;
+}
+
+/* What Taylor's theorem needs of a box's centre. All are upper bounds. */
 typedef struct {
-    vec inverse;          /* at least |Y| */
-    vec defect;           /* at least |Y q - 1|, for any q that the field may be */
-    vec rate[WN_MAX_DIM]; /* at least |Y d_a q| */
+    vec inverse; /* |Y| */
+    vec defect;  /* |Y q - 1|, for any q that the field may be */
+    /* The norms of Y d_a q, of its Hermitian part, and of the rest. A real step along k_a moves the
+     * Hermitian part of Y q by the second, and an imaginary step by the third. */
+    vec rate[WN_MAX_DIM], growing[WN_MAX_DIM], turning[WN_MAX_DIM];
 } centre_bounds;
 
 /* Where each momentum is within reach[a] of the centre, in the complex plane. Returns a bound on
- * |Y q - 1|, and writes bounds on |Y d_a q|. With x = sum |R_a| reach[a] below 2, it uses
- * exp x - 1 <= x / (1 - x / 2) and exp x - 1 - x <= x^2 / 2 / (1 - x / 3). */
-INLINE vec stray_within(const majorant *bounds, const centre_bounds *centre, const vec *reach,
-                        vec *rates) {
+ * the terms of Y q beyond the linear ones, and writes bounds on |Y d_a q|. With x = sum |R_a|
+ * reach[a] below 2, exp x - 1 <= x / (1 - x / 2) and exp x - 1 - x <= x^2 / 2 / (1 - x / 3). */
+INLINE vec remainder_within(const majorant *bounds, const centre_bounds *centre, const vec *reach,
+                            vec *rates) {
     int dim = bounds->model->dim;
-    vec by_axes = vec_all(0), widest = vec_all(0), linear = vec_all(0), square = vec_all(0);
+    vec by_axes = vec_all(0), widest = vec_all(0), square = vec_all(0);
     for (int a = 0; a < dim; a++) {
         by_axes += bounds->axis_reach[a] * reach[a];
         widest = bounds->axis_reach[a] > 0 ? vec_max(reach[a], widest) : widest;
@@ -110,12 +124,11 @@ INLINE vec stray_within(const majorant *bounds, const centre_bounds *centre, con
         vec bend = vec_all(0);
         for (int b = 0; b < dim; b++)
             bend += bounds->moments[a][b] * reach[b];
-        linear += reach[a] * centre->rate[a];
         square += reach[a] * bend;
         rates[a] = centre->rate[a] + growth * bend;
     }
-    vec stray = centre->defect + linear + centre->inverse * square / (2 - x * (2.0 / 3));
-    return vec_select((vec_int)(x < 1.9), SAFETY * stray, vec_all(INFINITY));
+    return vec_select((vec_int)(x < 1.9), centre->inverse * square / (2 - x * (2.0 / 3)),
+                      vec_all(INFINITY));
 }
 
 typedef struct {
@@ -128,29 +141,40 @@ INLINE lane_findings judge(const majorant *bounds, const box_demand *demand,
     int dim = bounds->model->dim;
     lane_findings found = {.holds = ~(vec_int){0}};
     vec reach[WN_MAX_DIM] = {0}, rates[WN_MAX_DIM], volume = vec_all(bounds->density_factor);
-    vec stray = stray_within(bounds, centre, half, rates), most = vec_all(-1);
-    found.gap = (1 - stray) / (SAFETY * centre->inverse);
+    vec remainder = remainder_within(bounds, centre, half, rates), linear = centre->defect;
+    vec blame[WN_MAX_DIM] = {0}, most = vec_all(-1);
     for (int a = 0; a < dim; a++) {
         volume *= 2 * half[a];
-        vec blame = half[a] * vec_select((vec_int)(stray < INFINITY), rates[a],
-                                         vec_all(bounds->axis_reach[a]));
-        found.axis = vec_select((vec_int)(blame > most), vec_all(a), found.axis);
-        most = vec_max(blame, most);
+        linear += half[a] * centre->growing[a];
+        blame[a] = half[a] * vec_select((vec_int)(remainder < INFINITY),
+                                        centre->growing[a] + (rates[a] - centre->rate[a]) +
+                                            demand->swell * centre->turning[a],
+                                        vec_all(bounds->axis_reach[a]));
+        found.axis = vec_select((vec_int)(blame[a] > most), vec_all(a), found.axis);
+        most = vec_max(blame[a], most);
     }
+    found.gap = (1 - SAFETY * (linear + remainder)) / (SAFETY * centre->inverse);
     for (int a = 0; a < dim; a++) {
-        vec stretched = demand->stretch * half[a], strip = vec_all(demand->strip[a]);
+        vec strip = vec_all(demand->strip[a]), along = demand->stretch * half[a];
+        vec real = along * centre->growing[a],
+            imaginary = demand->swell * half[a] * centre->turning[a];
+        vec complex_part =
+            vec_sqrt(real * real + imaginary * imaginary) + strip * centre->turning[a];
         for (int b = 0; b < dim; b++)
-            reach[b] = b == a ? vec_sqrt(stretched * stretched + strip * strip) : half[b];
-        stray = stray_within(bounds, centre, reach, rates);
-        found.holds &= (vec_int)(stray < demand->stray);
+            reach[b] = b == a ? vec_sqrt(along * along + strip * strip) : half[b];
+        vec stray = SAFETY * (linear + (complex_part - half[a] * centre->growing[a]) +
+                              remainder_within(bounds, centre, reach, rates));
+        /* Roughly what would be left of the stray if the box shrank to a point. */
+        vec least = centre->defect + strip * centre->turning[a] +
+                    strip * strip * centre->inverse * bounds->moments[a][a] /
+                        (2 - strip * (bounds->axis_reach[a] * 2 / 3));
+        found.hopeless |= ~(vec_int)(least < MOST_LEAST_STRAY);
+        found.holds &=
+            (vec_int)(stray < least + demand->share * (1 - least)) & (vec_int)(stray < 0.999);
         vec amplification = 1 / (1 - stray);
         found.content[a] = SAFETY * volume;
         for (int b = 0; b < dim; b++)
             found.content[a] *= rates[b] * amplification;
-        /* Roughly what would be left of the stray if the box shrank to a point. */
-        vec least = centre->defect + strip * centre->rate[a] +
-                    0.5 * strip * strip * centre->inverse * bounds->moments[a][a];
-        found.hopeless |= ~(vec_int)(least < 0.9 * demand->stray);
     }
     return found;
 }
@@ -173,9 +197,13 @@ INLINE void test_lanes(int n, const majorant *bounds, const box_demand *demand, 
     jet here = jet_at(n, bounds, &at, scratch);
     centre_bounds centre = {.inverse = norm_bound(n, here.inverse)};
     centre.defect = here.defect + centre.inverse * (bounds->value_rounding + bounds->field_error);
-    for (int axis = 0; axis < dim; axis++)
-        centre.rate[axis] =
-            norm_bound(n, here.current[axis]) + centre.inverse * bounds->slope_rounding[axis];
+    for (int axis = 0; axis < dim; axis++) {
+        const entry *current = here.current[axis];
+        vec rounding = centre.inverse * bounds->slope_rounding[axis], rate = norm_bound(n, current);
+        centre.rate[axis] = rate + rounding;
+        centre.growing[axis] = part_bound(n, current, 1, rate, here.spare) + rounding;
+        centre.turning[axis] = part_bound(n, current, -1, rate, here.spare) + rounding;
+    }
     lane_findings found = judge(bounds, demand, &centre, half);
     for (int lane = 0; lane < count; lane++) {
         findings[lane].advice = found.holds[lane]      ? BOX_HOLDS

@@ -25,11 +25,16 @@ typedef struct {
     double centre[WN_MAX_DIM], half[WN_MAX_DIM];
 } box;
 
-/* One momentum at a time may be complex, up to sqrt((stretch h)^2 + strip^2) from the centre of a
- * box whose half width is h. On all that region |Y q - 1| must stay below `stray`, where Y is the
- * computed inverse of q at the centre. */
+/* Let Y be the computed inverse of q at the centre of a box. The stray of a region is a bound on
+ * how far the Hermitian part of Y q falls below 1 there. If it is under 1, then |q^-1| is at most
+ * |Y| / (1 - stray), however far q turns.
+ *
+ * The region has one momentum at a time complex. With h its half width, that either keeps to the
+ * ellipse with half axes `stretch` h and the smaller `swell` h, or has a real part up to `stretch`
+ * h and an imaginary part up to `strip`. */
 typedef struct {
-    double stretch, strip[WN_MAX_DIM], stray;
+    double stretch, swell, strip[WN_MAX_DIM];
+    double share; /* of the room that the strip leaves, which the box's width may take */
 } box_demand;
 
 enum { BOX_HOLDS = -1, BOX_HOPELESS = -2 };

@@ -74,7 +74,7 @@ static void reckon_costs(attempt *work) {
             sums += axis < 0 || model->cells[hopping][axis] != 0;
     double product = 0.09 * n * n * n, jet = sums * (0.3 + 0.12 * n * n) + (dim + 3) * product;
     work->point_nanoseconds = 2 * dim + jet + (dim == 5 ? 18 : dim - 1) * product;
-    work->box_nanoseconds = 18 * dim + jet + dim * product;
+    work->box_nanoseconds = 30 * dim + jet + 3 * dim * product;
 }
 
 /* Boxes are tried for as long as the strip would take, and the strip only then. */

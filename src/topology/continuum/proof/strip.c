@@ -14,12 +14,12 @@
 
 enum { TRIAL_POINTS = 256, MOST_SIDE = 1 << 16 };
 
-/* Any values are valid. These take the least time on the Wilson map with five axes. The strip takes
- * a share of the stray where q is steepest, and leaves the rest for the width of a box. */
-static const double STRAY = 0.85, STRIP_SHARE = 0.4, USUAL_DECAY = 15;
+/* Any values are valid. These take the least time on the Wilson map with five axes. They are the
+ * stray of the strip itself where q is steepest, and the share of the rest that a box may take. */
+static const double STRIP_STRAY = 0.62, BOX_SHARE = 0.45;
 
-/* The sum over m of exp(-decay max |m_a|), for a decay of 8 or more. At most 2 dim (2 s + 1)^(dim
- * - 1) vectors have the maximum s, so from s = 2 on each shell adds under a hundredth of the last.
+/* The sum over m of exp(-decay max |m_a|), for a decay of 8 or more. Each shell of equal maximum
+ * has at most 12 times the vectors of the one before, and so adds under a two-hundredth of its sum.
  */
 static double aliasing(int dim, double decay) {
     return 1.02 * (pow(3, dim) - 1) * exp(-decay);
@@ -57,13 +57,14 @@ wn_status strip_choose(attempt *work, const double *narrowest_at, double gap, st
     TRY(sweep(TRIAL_POINTS / MOST_LANES, MOST_LANES * work->box_nanoseconds, find_steepest,
               &(trial){work, points}, &steepest, work->team, work->error));
     work->nanoseconds_left -= TRIAL_POINTS * work->box_nanoseconds;
+    double usual_decay = 5 + 2.2 * dim;
     plan->nanoseconds = work->point_nanoseconds;
     for (int axis = 0; axis < dim; axis++) {
-        /* The root of rate y + bend y^2 / 2 = share. */
+        /* The root of rate y + bend y^2 / 2 = stray. */
         double rate = steepest.most[axis], bend = work->bounds.moments[axis][axis] / gap;
-        double width = 2 * STRIP_SHARE / (rate + sqrt(rate * rate + 2 * bend * STRIP_SHARE));
+        double width = 2 * STRIP_STRAY / (rate + sqrt(rate * rate + 2 * bend * STRIP_STRAY));
         plan->width[axis] = fmin(width, 0.7 / fmax(work->bounds.axis_reach[axis], 0.1));
-        plan->nanoseconds *= ceil(USUAL_DECAY / plan->width[axis]);
+        plan->nanoseconds *= ceil(usual_decay / plan->width[axis]);
     }
     return WN_OK;
 }
@@ -111,7 +112,7 @@ static wn_status integrate(attempt *work, const double *sides, tally *sums) {
 
 wn_status prove_on_strip(attempt *work, const strip_plan *plan, proof_report *report) {
     int dim = work->bounds.model->dim;
-    cover_plan covering = {.demand = {.stretch = 1, .stray = STRAY}, .most_boxes = INFINITY};
+    cover_plan covering = {.demand = {.stretch = 1, .share = BOX_SHARE}, .most_boxes = INFINITY};
     for (int axis = 0; axis < dim; axis++)
         covering.demand.strip[axis] = plan->width[axis];
     cover_report cover;
