@@ -146,6 +146,8 @@ static void print_outcome(const json_t *job) {
         print_headline(
             style_of(status),
             format_new("Winding number %lld (%s)", integer_at(verdict, "winding"), status), reason);
+    else if (string_is(verdict, "cause", "gapless"))
+        print_headline(style_of(status), format_new("Winding number undecided (gapless)"), reason);
     else if (verdict)
         print_headline(style_of(status), format_new("Winding number undecided"),
                        string_is(job, "error", reason) ? "" : reason);
@@ -277,10 +279,13 @@ json_t *row_of_job(const json_t *job) {
                                            {"S", "result.S"},
                                            {"winding", "result.verdict.winding"},
                                            {"status", "result.verdict.status"},
-                                           {"error", "error"}};
+                                           {"error", "error"},
+                                           {"cause", "result.verdict.cause"},
+                                           {"gap", "result.gap.value"}};
     json_t *row = must(json_object());
     for (size_t k = 0; k < sizeof paths / sizeof paths[0]; k++)
         json_object_set(row, paths[k][0], or_null(value_at(job, paths[k][1])));
+    json_object_set_new(row, "proved", json_boolean(value_at(job, "result.verdict.proof")));
     return row;
 }
 
@@ -293,8 +298,10 @@ void verdict_columns(table *grid) {
 void verdict_cells(table *grid, const json_t *row) {
     bool judged = string_is(row, "state", "done") && value_at(row, "status");
     const char *standing = string_at(row, judged ? "status" : "state");
+    const char *detail = json_is_true(value_at(row, "proved")) ? "proved" : string_at(row, "cause");
     table_cell(grid, STYLE_BOLD, value_text(value_at(row, "winding"), 0));
-    table_cell(grid, style_of(standing), format_new("%s", standing));
+    table_cell(grid, style_of(standing),
+               *detail ? format_new("%s (%s)", standing, detail) : format_new("%s", standing));
     table_cell(grid, STYLE_PLAIN, fixed_point(value_at(row, "W")));
 }
 

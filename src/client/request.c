@@ -57,6 +57,8 @@ const option_group vary_options = {
         {"measure-eta", "ETA", "improvement of W (default 1)", .key = "measure.eta"},
         {"snapshots", "TIMES", "keep the field at these times: 0,1,2", .key = "snapshots"},
         {"no-verdict", NULL, "skip the verdict", .key = "verdict"},
+        {"prove", NULL, "insist on a proof, for up to two minutes a job", .key = "prove"},
+        {"no-prove", NULL, "try no proof, as in a scan", .key = "prove"},
         {"vary", "KEY=VALUES", "scan: m=1,3  seed=1..15  m=0..6:0.1  m=0..6/61", .key = "vary"},
         {"set", "KEY=VALUE", "set any key of the job, such as flow.eta=-10", .key = ""},
         {0},
@@ -102,7 +104,7 @@ typedef struct {
 
 /* Spells out a short key: "m" may be field.m or field.params.m, and "t_end" is flow.t_end. */
 static char *full_key(const draft *request, const char *key) {
-    if (strchr(key, '.') || IS_ONE_OF(key, "field", "flow", "measure", "verdict", "name"))
+    if (strchr(key, '.') || IS_ONE_OF(key, "field", "flow", "measure", "verdict", "prove", "name"))
         return format_new("%s", key);
     char *as_flag = format_new("%s", key);
     for (char *c = as_flag; (c = strchr(c, '_'));)
@@ -191,8 +193,8 @@ static void apply_flag(draft *request, const given_option *flag) {
     } else if (strcmp(name, "flow") == 0) {
         if (!value_at(request->job, key))
             set_key(request, key, json_object());
-    } else if (strcmp(name, "no-verdict") == 0) {
-        set_key(request, key, json_false());
+    } else if (IS_ONE_OF(name, "no-verdict", "no-prove", "prove")) {
+        set_key(request, key, json_boolean(strcmp(name, "prove") == 0));
     } else if (strcmp(name, "matrix") == 0) {
         set_key(request, key, parse_matrix(flag->value));
     } else {

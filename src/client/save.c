@@ -11,8 +11,8 @@
 #include <string.h>
 #include <unistd.h>
 
-static const char *const result_columns[] = {"state",   "t",      "W",     "S",
-                                             "winding", "status", "error", NULL};
+static const char *const result_columns[] = {"state", "t",     "W",   "S",      "winding", "status",
+                                             "error", "cause", "gap", "proved", NULL};
 
 void csv_series(FILE *file, const local_result *result) {
     fputs("t,W,S\n", file);

@@ -61,6 +61,9 @@ void write_summary(FILE *out, const job_summary *summary, bool csv) {
     write_number(next(out, "winding", csv), summary->winding, csv);
     write_text(next(out, "status", csv), summary->status, csv);
     write_text(next(out, "error", csv), summary->error, csv);
+    write_text(next(out, "cause", csv), summary->cause, csv);
+    write_number(next(out, "gap", csv), summary->gap, csv);
+    fputs(summary->proved ? "true" : "false", next(out, "proved", csv));
 }
 
 static void write_opening(FILE *out, int64_t id, job_state state, const char *owner,

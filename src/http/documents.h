@@ -15,7 +15,7 @@ void write_upload(FILE *out, const upload_record *upload);
 
 /* The members of a row of results, from "t" on, each after a comma. */
 void write_summary(FILE *out, const job_summary *summary, bool csv);
-#define SUMMARY_COLUMNS "t,W,S,winding,status,error"
+#define SUMMARY_COLUMNS "t,W,S,winding,status,error,cause,gap,proved"
 
 /* A value in JSON or in CSV. NULL, NaN and the time 0 are null, or an empty cell. */
 void write_text(FILE *out, const char *text, bool csv);

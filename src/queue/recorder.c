@@ -56,7 +56,7 @@ static job_change describe(const ticket *held) {
                          .progress = held->progress,
                          .checkpointed = held->checkpointed,
                          .first_point = held->points_saved / SERIES_CHUNK * SERIES_CHUNK,
-                         .summary = {NAN, NAN, NAN, NAN, NULL, NULL}};
+                         .summary = empty_summary(NULL)};
     change.point_count = held->point_count - change.first_point;
     if (held->state >= JOB_DONE) {
         change.outcome = held->outcome;

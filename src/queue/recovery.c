@@ -35,7 +35,7 @@ static wn_status fail_job(store *data, int64_t id, const char *reason, wn_error 
                          .state = JOB_FAILED,
                          .finished = clock_wall_milliseconds(),
                          .outcome = text,
-                         .summary = {NAN, NAN, NAN, NAN, NULL, reason}};
+                         .summary = empty_summary(reason)};
     wn_status status = outcome && text ? store_record(data, &change, 1, error) : fail_memory(error);
     free(text);
     json_decref(outcome);

@@ -135,9 +135,15 @@ job_state ticket_set_outcome(ticket *held, json_t *outcome) {
                   "error", json_is_string(error) ? json_copy((json_t *)error) : json_null());
     held->outcome = kept ? text_json(kept) : NULL;
     const json_t *verdict = json_object_get(result, "verdict");
-    held->summary = (job_summary){number_or_nan(result, "t"),     number_or_nan(result, "W"),
-                                  number_or_nan(result, "S"),     number_or_nan(verdict, "winding"),
-                                  copy_string(verdict, "status"), copy_string(outcome, "error")};
+    held->summary = (job_summary){.t = number_or_nan(result, "t"),
+                                  .W = number_or_nan(result, "W"),
+                                  .S = number_or_nan(result, "S"),
+                                  .winding = number_or_nan(verdict, "winding"),
+                                  .gap = number_or_nan(json_object_get(result, "gap"), "value"),
+                                  .status = copy_string(verdict, "status"),
+                                  .cause = copy_string(verdict, "cause"),
+                                  .error = copy_string(outcome, "error"),
+                                  .proved = json_is_object(json_object_get(verdict, "proof"))};
     job_state state = held->outcome && !json_is_string(error) ? JOB_DONE : JOB_FAILED;
     json_decref(kept);
     json_decref(outcome);

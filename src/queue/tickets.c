@@ -71,6 +71,7 @@ void ticket_drop(queue *self, ticket *held) {
     free(held->points);
     free(held->outcome);
     free((char *)held->summary.status);
+    free((char *)held->summary.cause);
     free((char *)held->summary.error);
     free(held);
 }

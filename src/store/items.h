@@ -4,13 +4,19 @@
 
 #include "store/store.h"
 
+#include <math.h>
 #include <winding/flow.h>
 
 /* What tables show of a job. Numbers that it lacks are NaN. */
 typedef struct {
-    double t, W, S, winding;
-    const char *status, *error;
+    double t, W, S, winding, gap;
+    const char *status, *cause, *error;
+    bool proved;
 } job_summary;
+
+static inline job_summary empty_summary(const char *error) {
+    return (job_summary){.t = NAN, .W = NAN, .S = NAN, .winding = NAN, .gap = NAN, .error = error};
+}
 
 /* Times are milliseconds since 1970, or 0. */
 typedef struct {

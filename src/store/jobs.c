@@ -6,7 +6,9 @@
 
 #include <sys/param.h>
 
-#define ROW_COLUMNS "SELECT jobs.id, scan, revision, state, params, t, W, S, winding, status, error"
+#define ROW_COLUMNS                                                                                \
+    "SELECT jobs.id, scan, revision, state, params, t, W, S, winding, status, error,"              \
+    " cause, gap, proved"
 #define ROW_TABLES " FROM jobs CROSS JOIN job_specs USING (id)"
 
 static job_row read_row(sqlite3_stmt *row) {
@@ -15,8 +17,15 @@ static job_row read_row(sqlite3_stmt *row) {
                      .revision = sqlite3_column_int64(row, 2),
                      .state = sqlite3_column_int(row, 3),
                      .params = db_text(row, 4),
-                     .summary = {db_real(row, 5), db_real(row, 6), db_real(row, 7), db_real(row, 8),
-                                 db_text(row, 9), db_text(row, 10)}};
+                     .summary = {.t = db_real(row, 5),
+                                 .W = db_real(row, 6),
+                                 .S = db_real(row, 7),
+                                 .winding = db_real(row, 8),
+                                 .status = db_text(row, 9),
+                                 .error = db_text(row, 10),
+                                 .cause = db_text(row, 11),
+                                 .gap = db_real(row, 12),
+                                 .proved = sqlite3_column_int(row, 13)}};
 }
 
 static bool visit_job(db *reader, int64_t id, job_visitor visit, void *context) {
@@ -30,17 +39,17 @@ static bool visit_job(db *reader, int64_t id, job_visitor visit, void *context) 
     if (!db_row(reader, row))
         return true;
     job_record job = {.row = read_row(row),
-                      .owner = db_text(row, 11),
-                      .labels = labels_from_row(row, 12),
-                      .created = sqlite3_column_int64(row, 15),
-                      .started = sqlite3_column_int64(row, 16),
-                      .finished = sqlite3_column_int64(row, 17),
-                      .points = sqlite3_column_int64(row, 18),
-                      .progress = db_real(row, 19),
-                      .cost_seconds = db_real(row, 20),
-                      .spec = db_text(row, 21),
-                      .snapshots = db_text(row, 22),
-                      .outcome = db_text(row, 23)};
+                      .owner = db_text(row, 14),
+                      .labels = labels_from_row(row, 15),
+                      .created = sqlite3_column_int64(row, 18),
+                      .started = sqlite3_column_int64(row, 19),
+                      .finished = sqlite3_column_int64(row, 20),
+                      .points = sqlite3_column_int64(row, 21),
+                      .progress = db_real(row, 22),
+                      .cost_seconds = db_real(row, 23),
+                      .spec = db_text(row, 24),
+                      .snapshots = db_text(row, 25),
+                      .outcome = db_text(row, 26)};
     return visit(context, &job);
 }
 

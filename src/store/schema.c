@@ -84,8 +84,16 @@ static const char format_1[] =
     "CREATE TABLE hidden (first_job INTEGER PRIMARY KEY, last_job INTEGER NOT NULL,"
     "  arriving INTEGER NOT NULL);";
 
+/* More of the outcome for tables. A verdict of format 1 has no cause, and no proof. */
+static const char format_2[] =
+    "ALTER TABLE jobs ADD COLUMN cause TEXT;"
+    "ALTER TABLE jobs ADD COLUMN gap REAL;"
+    "ALTER TABLE jobs ADD COLUMN proved INTEGER NOT NULL DEFAULT 0;"
+    "UPDATE jobs SET gap = (SELECT json_extract(outcome, '$.result.gap.value') FROM job_outcomes"
+    "  WHERE job_outcomes.id = jobs.id) WHERE state IN (2, 3);";
+
 /* Entry n leads from format n to n + 1. A released entry never changes. */
-static const char *const migrations[] = {format_1};
+static const char *const migrations[] = {format_1, format_2};
 static const int64_t present_format = sizeof migrations / sizeof *migrations;
 
 wn_status schema_check(db *connection, const char *path, wn_error *error) {

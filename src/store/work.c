@@ -107,17 +107,19 @@ static void write_change(db *writer, job_change *change) {
     int64_t points = (int64_t)(change->first_point + change->point_count);
     /* A job that fails before its first point keeps those of its earlier runs. */
     bool complete = change->state >= JOB_DONE && points > 0;
-    change->applied = db_run(
-        writer,
-        "UPDATE jobs SET state = ?3, revision = iif(state = ?3, revision,"
-        "  (SELECT revision + 1 FROM scans WHERE scans.id = jobs.scan)),"
-        " started = coalesce(started, ?4), finished = ?5, progress = max(progress, ?6),"
-        " strikes = iif(?7, 0, strikes), points = iif(?8, ?9, max(points, ?9)),"
-        " t = ?10, W = ?11, S = ?12, winding = ?13, status = ?14, error = ?15"
-        " WHERE attempt = ?2 AND" STILL_OPEN,
-        "liinndiilddddtt", change->id, change->attempt, change->state, change->started,
-        change->finished, change->progress, change->checkpointed, complete, points, summary->t,
-        summary->W, summary->S, summary->winding, summary->status, summary->error);
+    change->applied =
+        db_run(writer,
+               "UPDATE jobs SET state = ?3, revision = iif(state = ?3, revision,"
+               "  (SELECT revision + 1 FROM scans WHERE scans.id = jobs.scan)),"
+               " started = coalesce(started, ?4), finished = ?5, progress = max(progress, ?6),"
+               " strikes = iif(?7, 0, strikes), points = iif(?8, ?9, max(points, ?9)),"
+               " t = ?10, W = ?11, S = ?12, winding = ?13, status = ?14, error = ?15,"
+               " cause = ?16, gap = ?17, proved = ?18"
+               " WHERE attempt = ?2 AND" STILL_OPEN,
+               "liinndiilddddtttdi", change->id, change->attempt, change->state, change->started,
+               change->finished, change->progress, change->checkpointed, complete, points,
+               summary->t, summary->W, summary->S, summary->winding, summary->status,
+               summary->error, summary->cause, summary->gap, summary->proved);
     if (!change->applied)
         return;
     series_write(writer, change->id, change->first_point, change->points, change->point_count,
@@ -235,7 +237,7 @@ static void write_retry(db *writer, void *context) {
                            "UPDATE jobs SET state = 0, attempt = attempt + 1, strikes = 0,"
                            " started = NULL, finished = NULL, points = 0, progress = 0, t = NULL,"
                            " W = NULL, S = NULL, winding = NULL, status = NULL, error = NULL,"
-                           " " NEXT_REVISION " WHERE" RETRIED,
+                           " cause = NULL, gap = NULL, proved = 0, " NEXT_REVISION " WHERE" RETRIED,
                            "ll", jobs->first, jobs->last);
 }
 

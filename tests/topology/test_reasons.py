@@ -97,7 +97,8 @@ def test_a_gap_that_closes_between_the_sites(examine, prepare):
     closed, nearly = (examine(prepare(dirac(grid(9, 9, 9), m))) for m in (0, 0.001))
     assert ruling(closed) == ("undecided", None)
     assert "gap closes at k = (0, 0, 0), between grid points" in closed["reason"]
-    assert ruling(nearly) == ("likely", 1) and "gap nearly closes" in nearly["reason"]
+    assert closed["cause"] == ("flattened" if prepare is unitarise else "gapless")
+    assert ruling(nearly) == ("reliable", 1)
 
 
 def test_a_skyrmion_is_believed_only_when_resolved(examine):

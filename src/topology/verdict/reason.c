@@ -135,9 +135,16 @@ static void say_gap(wn_verdict *verdict, const wn_evidence *evidence, doubt_kind
             where.text, evidence->singular ? "" : ", between grid points");
     else if (doubt == DOUBT_GAP_IN_ROUNDING)
         say(verdict,
-            "The gap closes at %s, between grid points, or else is below %.1g there, which is all "
-            "that the data's digits can tell; submit the Hamiltonian itself, in full precision.",
+            "The gap at %s is below %.2g, which the samples cannot tell from none; give the model "
+            "itself, or its matrices with more digits.",
             where.text, bound(fmax(3 * read->uncertainty, gap.value), ceil));
+    else if (doubt == DOUBT_GAP_IN_RESCALING)
+        say(verdict,
+            "The matrices are the polar factors of a Fourier series whose gap closes at %s, "
+            "between "
+            "grid points; submit the Hamiltonian itself, not flattened, to see whether its own "
+            "does.",
+            where.text);
     else if (doubt == DOUBT_GAP_IN_DEPARTURE)
         say(verdict,
             "The gap of %.2g is no larger than the Hamiltonian's departure from chiral symmetry, "
@@ -265,6 +272,7 @@ static void say_doubt(wn_verdict *verdict, const wn_evidence *evidence, doubt_ki
         break;
     case DOUBT_GAPLESS:
     case DOUBT_GAP_IN_ROUNDING:
+    case DOUBT_GAP_IN_RESCALING:
     case DOUBT_GAP_IN_DEPARTURE:
     case DOUBT_GAP_IN_NOISE:
     case DOUBT_GAP_IN_REST:

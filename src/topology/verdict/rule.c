@@ -10,6 +10,7 @@ const struct doubt_facts DOUBTS[DOUBT_KINDS] = {
     [DOUBT_NONE] = {NULL, false},
     [DOUBT_GAPLESS] = {"gapless", false},
     [DOUBT_GAP_IN_ROUNDING] = {"precision", false},
+    [DOUBT_GAP_IN_RESCALING] = {"flattened", false},
     [DOUBT_GAP_IN_DEPARTURE] = {"symmetry", false},
     [DOUBT_GAP_IN_NOISE] = {"noise", true},
     [DOUBT_GAP_IN_REST] = {"coarse", true},
@@ -199,6 +200,8 @@ bool rule_is_proved(const wn_evidence *evidence) {
 /* A zero of the series is one of the field only if the series is the field, to its last digits. */
 static doubt_kind doubt_of_closed_gap(const wn_evidence *evidence) {
     const reading *read = &evidence->best;
+    if (read->basis == BASIS_RESCALED)
+        return DOUBT_GAP_IN_RESCALING;
     if (!read->trusted)
         return DOUBT_GAP_IN_REST;
     return is_zero(evidence, read->uncertainty / FULL_PRECISION) ? DOUBT_GAPLESS

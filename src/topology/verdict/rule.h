@@ -9,6 +9,7 @@ typedef enum {
     DOUBT_NONE,
     DOUBT_GAPLESS,          /* a zero was found */
     DOUBT_GAP_IN_ROUNDING,  /* of the data */
+    DOUBT_GAP_IN_RESCALING, /* unitary samples, whose rescaled series has no gap */
     DOUBT_GAP_IN_DEPARTURE, /* from chiral symmetry */
     DOUBT_GAP_IN_NOISE,
     DOUBT_GAP_IN_REST, /* of a fit */

@@ -9,6 +9,8 @@
  * @property {Confidence} status
  * @property {number | null} winding
  * @property {string} reason
+ * @property {string | null} [cause]
+ * @property {{gap: number, W: number, error: number} | null} [proof]
  * @property {Record<string, Record<string, any>>} evidence
  */
 

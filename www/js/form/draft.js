@@ -19,6 +19,7 @@ import { expand, readValues, splitList, writeValues } from "./values.js";
  * @property {string} kind Of the upload.
  * @property {boolean} flow
  * @property {boolean} verdict
+ * @property {boolean} prove
  * @property {string} moreVary JSON, for varied keys that have no box.
  * @property {string[]} order Of a cloned scan's keys.
  */
@@ -46,6 +47,7 @@ export const newDraft = () => ({
   kind: "array",
   flow: true,
   verdict: true,
+  prove: false,
   moreVary: "",
   order: [],
 });
@@ -141,6 +143,7 @@ export function requestOf(draft) {
     }
   }
   if (!draft.verdict) job.verdict = false;
+  else if (draft.prove) job.prove = true;
   try {
     Object.assign(vary, JSON.parse(draft.moreVary.trim() || "{}"));
   } catch {
@@ -215,6 +218,7 @@ export function draftOf(job, vary = {}) {
     kind: L == null ? "array" : "hopping",
     flow: Boolean(job.flow) || varied.some((key) => key.startsWith("flow.")),
     verdict: job.verdict !== false,
+    prove: job.prove === true,
     moreVary: Object.keys(rest).length ? JSON.stringify(rest) : "",
     order: varied,
   };
@@ -224,8 +228,17 @@ export function draftOf(job, vary = {}) {
  * @param {Draft} draft @param {any} field @returns {Draft} */
 export function withField(draft, field) {
   const fresh = draftOf({ field });
-  const { upload, wsvec, kind, flow, verdict } = draft;
-  return { ...fresh, text: mergeText(fresh.text, draft.text), upload, wsvec, kind, flow, verdict };
+  const { upload, wsvec, kind, flow, verdict, prove } = draft;
+  return {
+    ...fresh,
+    text: mergeText(fresh.text, draft.text),
+    upload,
+    wsvec,
+    kind,
+    flow,
+    verdict,
+    prove,
+  };
 }
 
 /** What was typed for the sources that are not showing. @type {WeakMap<Draft, Map<string, Draft>>} */

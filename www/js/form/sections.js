@@ -140,6 +140,10 @@ function flowSection(editor, expanded) {
     draft.verdict = on;
     editor.changed();
   });
+  const prove = checkbox("Insist on a proof, for up to two minutes a job", draft.prove, (on) => {
+    draft.prove = on;
+    editor.changed();
+  });
   /** @param {string} text */
   function editVary(text) {
     draft.moreVary = text;
@@ -163,6 +167,7 @@ function flowSection(editor, expanded) {
           boxes("flow.group", "measure.eta"),
         ),
         verdict,
+        prove,
         labelled("Other keys to vary", vary, "As JSON; any key of a job can be varied", "vary"),
       ),
     ),

@@ -28,6 +28,7 @@ const TITLES = new Map([
   ["refined", "Between the sites"],
   ["refined.winding", "Exact count"],
   ["refined.spectral", "Spectral estimate"],
+  ["roots", "Count by roots"],
 ]);
 
 /** @param {string} key @param {string} [section] */
@@ -43,17 +44,30 @@ function estimate(W) {
   return (W < -5e-5 ? "−" : "") + Math.abs(W).toFixed(4);
 }
 
+/** An error, rounded up so that it stays a bound. @param {number} error */
+const upTo = (error) => (Math.ceil(1000 * error + 0.05) / 1000).toFixed(3);
+
 /** One row for each reading of the field, and one column for each method.
- * @param {Verdict["evidence"]} evidence */
-function estimates({ exact, spectral, paper, flow, refined }) {
+ * @param {Verdict} verdict */
+function estimates({ proof, evidence: { exact, spectral, paper, flow, refined, roots } }) {
+  /** @type {number[]} */
+  const counts = roots?.windings ?? [];
   const rows = [
-    exact && ["As submitted", number(exact.winding), estimate(spectral?.W), estimate(paper?.W)],
-    refined?.L && [
-      `${capital(refined.basis)}, L = ${lattice(refined.L)}`,
-      number(refined.winding),
-      estimate(refined.spectral),
+    proof && ["Proved integral", "", `${estimate(proof.W)} ± ${upTo(proof.error)}`, ""],
+    ...counts.map((count, i) => [
+      `Roots along ${value(roots.directions[i])}`,
+      number(count),
       "",
-    ],
+      "",
+    ]),
+    exact && ["As submitted", number(exact.winding), estimate(spectral?.W), estimate(paper?.W)],
+    refined?.L &&
+      !counts.length && [
+        `${capital(refined.basis)}, L = ${lattice(refined.L)}`,
+        number(refined.winding),
+        estimate(refined.spectral),
+        "",
+      ],
     flow?.plateau != null && ["On the flow's plateau", "", "", estimate(flow.plateau)],
   ].filter(Boolean);
   const methods = ["exact", "spectral", "paper"].map((key) => ({
@@ -79,9 +93,9 @@ function diagnostics(section, entries) {
 }
 
 /** @param {Verdict} verdict */
-export function evidenceOf({ evidence }) {
-  const sections = Object.entries(evidence).map((pair) => diagnostics(...pair));
-  const summary = estimates(evidence);
+export function evidenceOf(verdict) {
+  const sections = Object.entries(verdict.evidence).map((pair) => diagnostics(...pair));
+  const summary = estimates(verdict);
   return h(
     "div",
     { class: "stack ruled estimates" },

@@ -33,10 +33,13 @@ function numbers({ t, W, S, L, N, eta, group, gap, wzw, residual }) {
 
 /** Where the ends of an open axis leave no integer to find, the phase is the answer.
  * @param {Verdict} verdict @param {Result} result */
-function headline({ status, winding, evidence }, { wzw }) {
+function headline({ status, winding, cause, proof, evidence }, { wzw }) {
   if (winding != null) {
     const words = `The winding number is ${status === "likely" ? "probably " : ""}${number(winding)}`;
-    return { sign: number(winding), words, badge: status };
+    return { sign: number(winding), words, badge: proof ? `${status}, proved` : status };
+  }
+  if (cause === "gapless") {
+    return { sign: "–", words: "There is no winding number", badge: "gap closes" };
   }
   return wzw && evidence.open_ends
     ? { sign: "θ", words: `The WZW phase is ${phaseText(wzw)}`, badge: "no integer" }
