@@ -1,6 +1,6 @@
 # `make bench` runs each of BENCHMARKS in turn: a program, or a Python, JavaScript or shell script.
 # `make bench BENCHMARKS=tests/bench/steps.py` runs one.
-local_benchmarks = tests/bench/steps.py tests/bench/formula.py
+local_benchmarks = tests/bench/steps.py tests/bench/formula.py tests/bench/materials.py
 server_benchmarks = tests/bench/figures.py tests/bench/server.py tests/bench/upload.py \
 	tests/bench/ingest.py tests/bench/web.js
 BENCHMARKS = $(local_benchmarks)

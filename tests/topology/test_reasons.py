@@ -117,7 +117,7 @@ def test_an_ssh_chain_changes_at_equal_couplings(examine, coupling, winding):
     assert verdict["evidence"]["gap"]["value"] == pytest.approx(abs(coupling - 1), rel=1e-5)
 
 
-def test_five_axes_are_never_more_than_likely(examine):
+def test_five_axes_without_a_proof_are_likely(examine):
     verdict = examine(wilson_job([6] * 5, 3))
     assert ruling(verdict) == ("likely", -4) and "five axes" in verdict["reason"]
 

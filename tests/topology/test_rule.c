@@ -89,6 +89,46 @@ START_TEST(bare_samples_are_a_guess_unless_trusted) {
 }
 END_TEST
 
+static void as_finite(wn_evidence *e, int finished, int second) {
+    e->best.finite = true;
+    e->best.refined.resolved = false;
+    e->best.refined.change = 5;
+    e->best.refined.gap.value = 1e-9;
+    e->best.roots = (root_report){.tried = true, .out_of_work = finished < 2, .finished = finished};
+    e->best.roots.counts[0].winding = 2;
+    e->best.roots.counts[1].winding = second;
+}
+
+static void with_sound_mesh(wn_evidence *e, int winding) {
+    e->best.refined = sound().best.refined;
+    e->best.refined.found.spectral = e->best.refined.found.exact.winding = winding;
+}
+
+static void with_proof(wn_evidence *e) {
+    e->proof = (proof_report){.outcome = PROOF_DONE, .found = {1e-10, 1.99, 0.3}};
+}
+
+START_TEST(one_count_by_roots_is_never_enough) {
+    ROW(as_finite(e, 2, 2), WN_RELIABLE, DOUBT_NONE);
+    ROW(as_finite(e, 2, 1), WN_UNDECIDED, DOUBT_COUNTS_DIFFER);
+    ROW(as_finite(e, 1, 0), WN_LIKELY, DOUBT_OUT_OF_WORK);
+    ROW(as_finite(e, 0, 0), WN_UNDECIDED, DOUBT_OUT_OF_WORK);
+    ROW((as_finite(e, 1, 0), with_sound_mesh(e, 2)), WN_RELIABLE, DOUBT_NONE);
+    ROW((as_finite(e, 1, 0), with_sound_mesh(e, 3)), WN_UNDECIDED, DOUBT_COUNTS_DIFFER);
+    ROW((as_finite(e, 0, 0), with_sound_mesh(e, 2)), WN_RELIABLE, DOUBT_NONE);
+    ROW((as_finite(e, 0, 0), with_proof(e)), WN_RELIABLE, DOUBT_NONE);
+    ROW((as_finite(e, 2, 2), e->best.trusted = false), WN_LIKELY, DOUBT_FEW_SITES);
+}
+END_TEST
+
+START_TEST(only_a_zero_of_an_exact_series_is_gapless) {
+    ROW((as_finite(e, 2, 2), e->best.refined.gap.value = 1e-14), WN_UNDECIDED, DOUBT_GAPLESS);
+    ROW((as_finite(e, 2, 2), e->best.uncertainty = 1e-7), WN_UNDECIDED, DOUBT_GAP_IN_ROUNDING);
+    ROW((as_finite(e, 2, 2), e->departure = 1e-8), WN_LIKELY, DOUBT_GAP_IN_DEPARTURE);
+    ROW(e->best.refined.gap.value = 1e-9, WN_UNDECIDED, DOUBT_SMALL_GAP);
+}
+END_TEST
+
 Suite *test_suite(void) {
     TCase *tests;
     Suite *suite = test_suite_create("rule", &tests);
@@ -96,5 +136,7 @@ Suite *test_suite(void) {
     tcase_add_test(tests, the_gap_must_be_open);
     tcase_add_test(tests, the_boundaries_must_close);
     tcase_add_test(tests, bare_samples_are_a_guess_unless_trusted);
+    tcase_add_test(tests, one_count_by_roots_is_never_enough);
+    tcase_add_test(tests, only_a_zero_of_an_exact_series_is_gapless);
     return suite;
 }

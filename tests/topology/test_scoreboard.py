@@ -6,6 +6,8 @@ import pytest
 import scoreboard
 from harness import SANITIZED, wilson_job
 
+MATERIALS = [name for name, make in families.FAMILIES.items() if make.__module__ == "materials"]
+
 
 @pytest.fixture(scope="module")
 def examine():
@@ -19,11 +21,17 @@ def score(examine, name, count):
 
 def test_no_family_has_a_wrong_reliable_and_many_a_right_one(examine):
     total = collections.Counter()
-    for name in families.FAMILIES:
+    for name in families.FAMILIES.keys() - MATERIALS:
         total += score(examine, name, scoreboard.share(name, 2 if SANITIZED else 8))
-    assert total["wrong reliable"] == 0
+    assert total["wrong reliable"] == total["wrong gapless"] == 0
     assert total["reliable"] >= 0.35 * total["fields"]
     assert total["wrong likely"] <= 0.04 * total["fields"]
+
+
+@pytest.mark.parametrize("name", MATERIALS)
+def test_real_materials_get_their_integer_or_their_zero(examine, name):
+    counts = score(examine, name, 1 if SANITIZED else 8)
+    assert counts["reliable"] + counts["gapless"] == counts["fields"]
 
 
 @pytest.mark.parametrize("name", ["white noise", "not periodic"])
