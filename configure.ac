@@ -53,6 +53,7 @@ AC_DEFUN([WN_OPTIONAL], [
 
 WN_REQUIRE([LAPACKE], [lapacke], [liblapacke-dev])
 WN_REQUIRE([JANSSON], [jansson], [libjansson-dev])
+WN_REQUIRE([ZLIB], [zlib], [zlib1g-dev])
 AC_CHECK_HEADER([Random123/philox.h], [],
   [AC_MSG_ERROR([Random123 was not found. Install it (Debian: librandom123-dev).])])
 

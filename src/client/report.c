@@ -127,6 +127,30 @@ static void print_headline(style look, char *text, const char *explanation) {
     free(text);
 }
 
+/* One line, however long, so that it stays with the integer when the output is searched. */
+static void print_assumptions(const json_t *assumed) {
+    json_t *entry, *value;
+    const char *key;
+    size_t index;
+    json_array_foreach (assumed, index, entry) {
+        const char *that = string_at(entry, "that");
+        char *other = value_at(entry, "winding") ? phrase("%s", entry, "winding", 0)
+                                                 : format_new("undecided");
+        json_object_foreach (value_at(entry, "otherwise"), key, value) {
+            char *shown = value_text(value, 0);
+            char *text = format_new("%s %.*s (otherwise %s: --%s %s).",
+                                    index ? "" : "  Assumed:", (int)strlen(that) - 1, that, other,
+                                    key, shown);
+            print_styled(STYLE_DOUBT, text);
+            free(text);
+            free(shown);
+        }
+        free(other);
+    }
+    if (json_array_size(assumed) > 0)
+        putchar('\n');
+}
+
 static void print_outcome(const json_t *job) {
     const json_t *verdict = value_at(job, "result.verdict");
     const char *status = string_at(verdict, "status"), *reason = string_at(verdict, "reason");
@@ -142,15 +166,18 @@ static void print_outcome(const json_t *job) {
     else if (!verdict)
         print_headline(STYLE_BOLD, format_new("Done, with no verdict"), "");
 
-    if (value_at(verdict, "winding"))
+    if (verdict) {
         print_headline(
             style_of(status),
-            format_new("Winding number %lld (%s)", integer_at(verdict, "winding"), status), reason);
-    else if (string_is(verdict, "cause", "gapless"))
-        print_headline(style_of(status), format_new("Winding number undecided (gapless)"), reason);
-    else if (verdict)
-        print_headline(style_of(status), format_new("Winding number undecided"),
-                       string_is(job, "error", reason) ? "" : reason);
+            value_at(verdict, "winding")
+                ? format_new("Winding number %lld (%s)", integer_at(verdict, "winding"), status)
+                : format_new("Winding number undecided%s",
+                             string_is(verdict, "cause", "gapless") ? " (gapless)" : ""),
+            "");
+        print_assumptions(value_at(verdict, "assumes"));
+        if (*reason && !string_is(job, "error", reason))
+            print_paragraph(2, reason);
+    }
     putchar('\n');
 }
 

@@ -25,7 +25,10 @@ const option_group field_options = {
         {"noise", "EPS", "add noise; `random` draws EPS from the seed", .key = "field.noise"},
         {"seed", "N", "seed of the noise or the random field", .key = "field.seed"},
         {"upload", "ID", "a file that the server already has, such as u5", .key = "field.upload"},
-        {"wsvec", "FILE", "the _wsvec.dat of a wannier90 file", .key = "field.wsvec"},
+        {"wsvec", "FILE", "the _wsvec.dat of a wannier90 file, or none", .key = "field.wsvec"},
+        {"parts", "FORM", "a table's re and im: pairs or blocks", .key = "field.parts"},
+        {"components", "ORDER", "order of q0 to q3, such as 1230", .key = "field.components"},
+        {"frame", "NAME", "what gives the sign: cartesian or lattice", .key = "field.frame"},
         {0},
     }};
 
@@ -133,9 +136,11 @@ static json_t *parse_upload(const char *text) {
 
 /* Pauli strings such as 00 and names of datasets stay text, however they look. */
 static json_t *parse_for_key(const char *key, const char *text) {
+    if (strcmp(key, "field.wsvec") == 0 && IS_ONE_OF(text, "none", "false"))
+        return json_false();
     if (IS_ONE_OF(key, "field.upload", "field.wsvec"))
         return parse_upload(text);
-    if (IS_ONE_OF(key, "field.model", "field.axes", "field.dataset", "name") ||
+    if (IS_ONE_OF(key, "field.model", "field.axes", "field.dataset", "field.components", "name") ||
         (strcmp(key, "field.chiral") == 0 && !strpbrk(text, ",[")))
         return value_string(text);
     return strcmp(key, "snapshots") == 0 ? value_parse_list(text) : value_parse(text);
@@ -151,7 +156,8 @@ static json_t *parse_matrix(const char *text) {
 }
 
 static json_t *parse_varied(const char *key, const char *text) {
-    if (!IS_ONE_OF(key, "field.upload", "field.wsvec", "field.axes", "field.dataset") ||
+    if (!IS_ONE_OF(key, "field.upload", "field.wsvec", "field.axes", "field.dataset",
+                   "field.components") ||
         text[0] == '[')
         return value_parse_range(text);
     json_t *values = value_split(text, ',');

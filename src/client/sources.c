@@ -12,6 +12,7 @@
 #include <strings.h>
 #include <sys/stat.h>
 #include <unistd.h>
+#include <winding/field.h>
 
 enum { MAX_SPEC_BYTES = 64 << 20 };
 
@@ -91,6 +92,33 @@ static bool starts_like_json(FILE *file) {
     return brace && (second == '"' || second == '\'' || second == '}');
 }
 
+/* An array of numbers, as opposed to a list of jobs. */
+static bool starts_like_array(FILE *file) {
+    bool bracket = next_visible(file) == '[';
+    int second = next_visible(file), third = next_visible(file), fourth = next_visible(file);
+    rewind(file);
+    return bracket && second != ']' && (second != '{' || (third == '"' && strchr("rRiI", fourth)));
+}
+
+static bool holds_list(const json_t *value) {
+    const char *key;
+    json_t *member;
+    bool found = json_array_size(value) >= WN_MIN_SIDE || json_is_array(json_array_get(value, 0));
+    json_object_foreach ((json_t *)value, key, member)
+        found |= holds_list(member);
+    return found;
+}
+
+/* An object of named arrays, which has none of a request's own objects or keys. */
+static bool holds_arrays(const json_t *object) {
+    static const char *const OBJECTS[] = {"field", "job", "spec", "vary", "flow", "measure"};
+    static const char *const KEYS[] = {"snapshots", "tags", "matrix", "terms", "chiral", "upload"};
+    for (size_t k = 0; k < sizeof OBJECTS / sizeof *OBJECTS; k++)
+        if (json_is_object(json_object_get(object, OBJECTS[k])) || json_object_get(object, KEYS[k]))
+            return false;
+    return holds_list(object);
+}
+
 static json_t *look_beside_spec(const char *name, void *spec_name) {
     const char *slash = strrchr(spec_name, '/');
     if (!slash || name[0] == '/')
@@ -110,7 +138,10 @@ json_t *source_read_spec(const char *name) {
     if (!file)
         die_unless_ok(fail_reading(name, &error), CODE_BAD_INPUT, &error);
     json_t *spec = NULL;
-    if (starts_like_json(file) || ends_with(name, ".json")) {
+    struct stat facts;
+    bool is_data = starts_like_array(file) ||
+                   (fstat(fileno(file), &facts) == 0 && facts.st_size > MAX_SPEC_BYTES);
+    if (!is_data && (starts_like_json(file) || ends_with(name, ".json"))) {
         char *bytes;
         size_t size;
         if (stream_read_all(file, MAX_SPEC_BYTES, &bytes, &size, &error) != WN_OK ||
@@ -119,8 +150,12 @@ json_t *source_read_spec(const char *name) {
         free(bytes);
         if (!json_is_object(spec))
             die(CODE_BAD_INPUT, "%s must hold one JSON object, such as {\"field\": ...}.", name);
-        if (strcmp(name, path) == 0)
+        if (holds_arrays(spec)) {
+            json_decref(spec);
+            spec = NULL;
+        } else if (strcmp(name, path) == 0) {
             sources_replace(spec, look_beside_spec, path);
+        }
     }
     fclose(file);
     return spec;

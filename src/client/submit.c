@@ -5,6 +5,7 @@
 #include "client/request.h"
 #include "client/sources.h"
 #include "client/values.h"
+#include "formats/input.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -81,9 +82,20 @@ static exit_code announce(remote *server, item_kind kind, const json_t *created,
     return CODE_OK;
 }
 
+/* The server cannot see the model's folder. */
+static void mention_wsvec(const char *model) {
+    char wsvec[PATH_MAX];
+    if (input_find_wsvec(model, wsvec))
+        remark("%s lies beside the model, and is not applied. To apply it, give it as --wsvec.",
+               wsvec);
+}
+
 static exit_code send_request(json_t *request, const arguments *given) {
     bool scan = request_is_scan(request), dry = option_given(given, "dry-run");
     option_positive(given, "timeout", 1); /* a bad one must not surface after the job exists */
+    const json_t *field = value_at(request, scan ? "job.field" : "field");
+    if (!value_at(field, "wsvec") && !json_object_get(value_at(request, "vary"), "field.wsvec"))
+        mention_wsvec(string_at(field, "upload"));
     sending files = {remote_open(given), must(json_object()), CODE_OK};
     sources_replace(request, replace_by_upload, &files);
 
@@ -123,6 +135,8 @@ static exit_code upload_files(const arguments *given) {
         json_t *upload = NULL;
         latest = send_file(server, given->words[k], &upload);
         code = first_failure(code, latest);
+        if (given->word_count == 1)
+            mention_wsvec(given->words[k]);
         item target = item_make(ITEM_UPLOAD, integer_at(upload, "id"));
         if (upload && option_given(given, "quiet") && !option_given(given, "json"))
             puts(target.id);

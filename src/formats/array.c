@@ -85,14 +85,17 @@ static double decode(const array_file *array, const unsigned char *bytes) {
 /* Reads consecutive elements as pairs of real and imaginary part. */
 static wn_status read_chunk(const array_file *array, size_t first, size_t count, double parts[][2],
                             wn_error *error) {
-    size_t size = element_bytes(array), offset = array->offset + first * size;
+    size_t size = array->imaginary ? (size_t)array->width : element_bytes(array);
     if (size == sizeof(wn_complex) && !array->swapped)
-        return read_at(array->fd, offset, parts, count * size, error);
+        return read_at(array->fd, array->offset + first * size, parts, count * size, error);
     unsigned char bytes[CHUNK * sizeof(wn_complex)];
-    TRY(read_at(array->fd, offset, bytes, count * size, error));
+    unsigned char *imaginary = bytes + (array->imaginary ? count * size : (size_t)array->width);
+    TRY(read_at(array->fd, array->offset + first * size, bytes, count * size, error));
+    if (array->imaginary)
+        TRY(read_at(array->fd, array->imaginary + first * size, imaginary, count * size, error));
     for (size_t i = 0; i < count; i++) {
         parts[i][0] = decode(array, bytes + i * size);
-        parts[i][1] = array->shape.is_complex ? decode(array, bytes + i * size + array->width) : 0;
+        parts[i][1] = array->shape.is_complex ? decode(array, imaginary + i * size) : 0;
     }
     return WN_OK;
 }
@@ -118,12 +121,15 @@ wn_status array_read(const array_file *array, const array_box *box, wn_complex *
         return WN_OK;
 
     double parts[CHUNK][2];
-    size_t x[ARRAY_MAX_RANK] = {0}, target = 0;
+    size_t x[ARRAY_MAX_RANK] = {0}, target = box->first;
     for (size_t done = 0; done < total;) {
         size_t left = run - done % run, length = left < CHUNK ? left : CHUNK;
         TRY(read_chunk(array, source, length, parts, error));
         for (size_t i = 0; i < length; i++) {
-            memcpy(&values[target], parts[i], sizeof *values);
+            if (box->as_parts)
+                ((double *)values)[target] = parts[i][0];
+            else
+                memcpy(&values[target], parts[i], sizeof *values);
             for (int k = 0; k < rank; k++) {
                 source += from[k];
                 target += to[k];

@@ -22,12 +22,15 @@ typedef struct {
     bool swapped;      /* the byte order is not this machine's */
     bool column_major; /* the first axis runs fastest */
     size_t offset;     /* of the data in the file */
+    size_t imaginary;  /* the offset of the imaginary parts if they lie apart, otherwise 0 */
     int fd;            /* borrowed */
 } array_file;
 
-/* A box of an array, and where it goes: element start + x lands at the sum of x * stride. */
+/* A box of an array, and where it goes: element start + x lands at `first` plus the sum of
+ * x * stride. A stride may be negative, by wrapping around. */
 typedef struct {
-    size_t start[ARRAY_MAX_RANK], count[ARRAY_MAX_RANK], stride[ARRAY_MAX_RANK];
+    size_t start[ARRAY_MAX_RANK], count[ARRAY_MAX_RANK], stride[ARRAY_MAX_RANK], first;
+    bool as_parts; /* the elements are real, and each fills half of a complex number */
 } array_box;
 
 /* Doubles, because a declared shape may be absurd. */

@@ -39,8 +39,9 @@ static wn_status find_program(char path[PATH_MAX], wn_error *error) {
 }
 
 /* Returns 0 or an errno value. Of our environment, the child sees only the library path. */
-static int spawn(const input_source *source, char *program, int report, pid_t *child) {
-    char *arguments[] = {program, (char *)source->info->format, (char *)source->path,
+static int spawn(const input_source *source, char *program, const char *path, int arrays,
+                 int report, pid_t *child) {
+    char *arguments[] = {program, (char *)source->info->format, (char *)path,
                          (char *)source->options.dataset, NULL};
     char *environment[2] = {NULL};
     for (char **variable = environ; *variable; variable++)
@@ -49,7 +50,7 @@ static int spawn(const input_source *source, char *program, int report, pid_t *c
 
     posix_spawn_file_actions_t files;
     posix_spawn_file_actions_init(&files);
-    posix_spawn_file_actions_adddup2(&files, source->scratch, UNPACK_ARRAY_FD);
+    posix_spawn_file_actions_adddup2(&files, arrays, UNPACK_ARRAY_FD);
     posix_spawn_file_actions_adddup2(&files, report, UNPACK_REPORT_FD);
     /* A group of its own keeps Ctrl-C from passing for a damaged file. */
     posix_spawnattr_t attributes;
@@ -93,20 +94,44 @@ static wn_status fail_without_report(int ending, wn_error *error) {
                 strsignal(signal));
 }
 
-static wn_status adopt_report(json_t *report, input_info *info, wn_error *error) {
-    int status;
-    const char *message, *pointer;
-    json_t *notes, *datasets;
-    if (json_unpack(report, UNPACK_REPORT_FORMAT, "status", &status, "message", &message, "pointer",
-                    &pointer, "notes", &notes, "datasets", &datasets) != 0 ||
-        status < WN_OK || status > WN_IO)
+static wn_status adopt_array(input_source *source, json_t *described, int fd, wn_error *error) {
+    int role, of_matrices;
+    const char *name;
+    json_int_t start, size;
+    if (json_unpack(described, UNPACK_ARRAY_FORMAT, "role", &role, "name", &name, "start", &start,
+                    "size", &size, "of_matrices", &of_matrices) != 0)
         return fail_without_report(0, error);
-    json_array_extend(info->notes, notes);
-    info->datasets = json_incref(datasets);
-    return status == WN_OK ? WN_OK : FAIL_AT(error, (wn_status)status, pointer, "%s", message);
+    catalogue_entry entry = catalogue_describe(name, NULL, NULL);
+    entry.of_matrices = of_matrices;
+    TRY(npy_open_part(fd, (size_t)start, (size_t)size, &entry.array, error));
+    return source_take_array(source, role, &entry, error);
 }
 
-static wn_status await(input_source *source, pid_t child, int pipe, wn_error *error) {
+static wn_status adopt_report(input_source *source, json_t *report, int fd, wn_error *error) {
+    int status, in_c_order;
+    const char *message, *pointer, *format = source->info->format;
+    json_t *notes, *datasets, *arrays, *dimensions, *member;
+    if (json_unpack(report, UNPACK_REPORT_FORMAT, "status", &status, "message", &message, "pointer",
+                    &pointer, "notes", &notes, "datasets", &datasets, "arrays", &arrays,
+                    "dimensions", &dimensions, "in_c_order", &in_c_order) != 0 ||
+        status < WN_OK || status > WN_IO)
+        return fail_without_report(0, error);
+    json_array_extend(source->info->notes, notes);
+    source->info->datasets = json_incref(datasets);
+    if (status != WN_OK)
+        return FAIL_AT(error, (wn_status)status, pointer, "%s", message);
+    source->may_be_reversed = strcmp(format, "hdf5") == 0 && !in_c_order;
+    source->first_axis_fastest = NAME_IS(format, "jld2", "mat", "mat73");
+    size_t index;
+    json_array_foreach (dimensions, index, member)
+        if (index < LAYOUT_MAX_RANK && json_is_string(member))
+            name_lower(source->dimensions[index], json_string_value(member));
+    json_array_foreach (arrays, index, member)
+        TRY(adopt_array(source, member, fd, error));
+    return WN_OK;
+}
+
+static wn_status await(input_source *source, pid_t child, int pipe, int arrays, wn_error *error) {
     char *text = malloc(MAX_REPORT);
     size_t size = 0;
     wn_status status = text ? collect(pipe, text, &size, source->team, error) : fail_memory(error);
@@ -117,32 +142,30 @@ static wn_status await(input_source *source, pid_t child, int pipe, wn_error *er
         continue;
     if (status == WN_OK) {
         json_t *report = json_loadb(text, size, 0, NULL);
-        status =
-            report ? adopt_report(report, source->info, error) : fail_without_report(ending, error);
+        status = report ? adopt_report(source, report, arrays, error)
+                        : fail_without_report(ending, error);
         json_decref(report);
     }
     free(text);
     return status;
 }
 
-wn_status source_unpack(input_source *source, wn_error *error) {
+wn_status source_unpack(input_source *source, const char *path, wn_error *error) {
     char program[PATH_MAX];
-    if (source->options.dataset && strlen(source->options.dataset) >= UNPACK_MAX_NAME)
+    if (source->options.dataset && strlen(source->options.dataset) >= CATALOGUE_MAX_NAME)
         return FAIL_AT(error, WN_INVALID, "/dataset",
-                       "The name of a dataset must be shorter than %d bytes.", UNPACK_MAX_NAME);
+                       "The name of a dataset must be shorter than %d bytes.", CATALOGUE_MAX_NAME);
     TRY(find_program(program, error));
-    TRY(source_open_scratch(source, false, error));
-    int ends[2];
+    int arrays, ends[2];
+    TRY(source_open_scratch(source, false, &arrays, error));
     if (pipe2(ends, O_CLOEXEC) != 0)
         return fail_errno(error, "start " UNPACK_PROGRAM);
     pid_t child;
-    errno = spawn(source, program, ends[1], &child);
+    errno = spawn(source, program, path, arrays, ends[1], &child);
     wn_status status = errno ? fail_errno(error, "start " UNPACK_PROGRAM) : WN_OK;
     close(ends[1]);
     if (status == WN_OK)
-        status = await(source, child, ends[0], error);
+        status = await(source, child, ends[0], arrays, error);
     close(ends[0]);
-    TRY(status);
-    source->may_be_reversed = strcmp(source->info->format, "hdf5") == 0;
-    return npy_open(source->scratch, &source->array, error);
+    return status;
 }

@@ -17,11 +17,27 @@
 #endif
 
 #define HDF5_MAGIC "\x89HDF\r\n\x1a\n"
+#define TAR_MAGIC "ustar"
 #define STARTS_WITH(head, magic) (memcmp(head, magic, sizeof(magic) - 1) == 0)
 
 enum { MATLAB_HEADER = 128, MATLAB_VERSION_AT = 124, HDF5_SMALLEST_USER_BLOCK = 512 };
+enum { TAR_MAGIC_AT = 257 };
 
-typedef enum { NPY, NPZ, HDF5, JLD2, MAT, MAT73, TABLE, HR, TB, WSVEC, FORMAT_COUNT } format_id;
+typedef enum {
+    NPY,
+    NPZ,
+    HDF5,
+    JLD2,
+    MAT,
+    MAT73,
+    TABLE,
+    HR,
+    TB,
+    WSVEC,
+    LISTS,
+    OCTAVE,
+    FORMAT_COUNT
+} format_id;
 
 static const struct {
     const char *name;
@@ -36,21 +52,28 @@ static const struct {
                            [TABLE] = {"table", true, NULL},
                            [HR] = {"hr", true, NULL},
                            [TB] = {"tb", true, NULL},
-                           [WSVEC] = {"wsvec", true, NULL}};
+                           [WSVEC] = {"wsvec", true, NULL},
+                           [LISTS] = {"lists", true, NULL},
+                           [OCTAVE] = {"octave", true, NULL}};
 
 /* Files that people bring by mistake. */
 static const struct {
     const char *magic, *advice;
 } FOREIGN[] = {
-    {"\x1f\x8b", "compressed with gzip. Unpack it first"},
+    {"\x1f\x8b", "compressed with gzip twice. Unpack it first"},
     {"BZh9", "compressed with bzip2. Unpack it first"},
     {"\xfd\x37zXZ", "compressed with xz. Unpack it first"},
     {"\x28\xb5\x2f\xfd", "compressed with zstd. Unpack it first"},
     {"\x80\x04\x95", "a Python pickle, which is never loaded. Save the array with numpy.save"},
     {"\x80\x05\x95", "a Python pickle, which is never loaded. Save the array with numpy.save"},
     {"\xd0\xcf\x11\xe0", "an Excel workbook. Save the sheet as CSV"},
-    {"# Created by Octave", "in Octave's own format. Save it with save -v7"},
-    {"Octave-1-", "in Octave's own format. Save it with save -v7"},
+    {"Octave-1-", "in Octave's binary format. Save it with save -v7 or save -text"},
+    {"CDF\x01", "in netCDF's classic format. Save it as netCDF-4, which is HDF5"},
+    {"CDF\x02", "in netCDF's classic format. Save it as netCDF-4, which is HDF5"},
+    {"7JL", "from Julia's serialize. Save the array with JLD2 or NPZ"},
+    {"PAR1\x15", "a Parquet table. Save it as CSV"},
+    {"(*This is a Wolfram Language binary", "a Wolfram .mx file. Save the list with Put"},
+    {"(*This is a Mathematica binary", "a Wolfram .mx file. Save the list with Put"},
     {"version https://git-lfs", "a Git LFS pointer, not the data. Fetch it with git lfs pull"}};
 
 json_t *input_formats(void) {
@@ -69,6 +92,12 @@ static bool is_hdf5(const input_source *source) {
             STARTS_WITH(head, HDF5_MAGIC))
             return true;
     return false;
+}
+
+static bool is_tar(const input_source *source) {
+    char magic[sizeof TAR_MAGIC - 1];
+    return read_at(source->fd, TAR_MAGIC_AT, magic, sizeof magic, NULL) == WN_OK &&
+           STARTS_WITH(magic, TAR_MAGIC);
 }
 
 static format_id identify(const input_source *source, const char *head) {
@@ -95,6 +124,8 @@ wn_status source_detect(input_source *source, wn_error *error) {
     for (size_t k = 0; format == TABLE && k < sizeof FOREIGN / sizeof *FOREIGN; k++)
         if (strncmp(head, FOREIGN[k].magic, strlen(FOREIGN[k].magic)) == 0)
             return FAIL(error, WN_INVALID, "The file is %s.", FOREIGN[k].advice);
+    if (format == TABLE && is_tar(source))
+        return FAIL(error, WN_INVALID, "The file is a tar archive. Unpack it first.");
     if (source->size < MATLAB_HEADER && STARTS_WITH(head, "MATLAB "))
         return fail_cut_short(error);
     source->info->format = FORMATS[format].name;

@@ -84,19 +84,19 @@ wn_status hoppings_place(hopping_table *table, const int cell[3], size_t *index,
     return WN_OK;
 }
 
-static bool is_marked(const hopping_table *table, size_t entry) {
+bool hoppings_is_marked(const hopping_table *table, size_t entry) {
     return table->marks[entry / 8] >> entry % 8 & 1;
 }
 
 bool hoppings_mark(hopping_table *table, size_t entry) {
-    bool fresh = !is_marked(table, entry);
+    bool fresh = !hoppings_is_marked(table, entry);
     table->marks[entry / 8] |= 1 << entry % 8;
     return fresh;
 }
 
 bool hoppings_find_unmarked(const hopping_table *table, size_t *entry) {
     for (*entry = 0; *entry < entries_of(table, table->model.count); ++*entry)
-        if (!is_marked(table, *entry))
+        if (!hoppings_is_marked(table, *entry))
             return true;
     return false;
 }

@@ -30,6 +30,7 @@ wn_status hoppings_place(hopping_table *table, const int cell[3], size_t *index,
 
 /* Entries are numbered as in `model.matrices`. Marking returns false if it was done before. */
 bool hoppings_mark(hopping_table *table, size_t entry);
+bool hoppings_is_marked(const hopping_table *table, size_t entry);
 bool hoppings_find_unmarked(const hopping_table *table, size_t *entry);
 
 /* Such as "R = (1, 0, -1), orbitals 1 and 2". Returns `text`. */

@@ -1,6 +1,7 @@
 #include "formats/input.h"
 
 #include "base/error.h"
+#include "formats/notes.h"
 #include "formats/npy.h"
 #include "formats/sites.h"
 #include "formats/source.h"
@@ -19,34 +20,55 @@ static wn_status check_options(const input_source *source, wn_error *error) {
     if (options->dataset && !info->datasets)
         return FAIL_AT(error, WN_INVALID, "/dataset",
                        "This file has no named arrays. Leave out \"dataset\".");
-    if (options->axes && info->kind != INPUT_ARRAY)
-        return FAIL_AT(error, WN_INVALID, "/axes",
-                       "A wannier90 file has a fixed layout. Leave out \"axes\".");
+    const char *key = options->axes ? "/axes" : options->parts ? "/parts" : "/components";
+    if ((options->axes || options->parts || options->components) && info->kind != INPUT_ARRAY)
+        return FAIL_AT(error, WN_INVALID, key,
+                       "A wannier90 file has a fixed layout. Leave out \"%s\".", key + 1);
     if (options->wsvec && info->kind != INPUT_HOPPING)
         return FAIL_AT(error, WN_INVALID, "/wsvec",
                        "Only an _hr.dat or _tb.dat file takes a _wsvec.dat. Leave out \"wsvec\".");
     return WN_OK;
 }
 
+/* The child program opens an unpacked gzip file by its name, which goes to `unpacked`. */
+static wn_status read_file(input_source *source, char unpacked[PATH_MAX], wn_error *error) {
+    TRY(source_open_file(source->path, &source->fd, &source->size, error));
+    if (gzip_detect(source->fd)) {
+        TRY(gzip_unpack(&source->fd, &source->size, unpacked, source->team, error));
+        NOTE(source->info->notes, "Unpacked the gzip file.");
+    }
+    TRY(source_detect(source, error));
+    bool is_npy = strcmp(source->info->format, "npy") == 0;
+    if (!is_npy && strcmp(source->info->format, "table") != 0)
+        return source_unpack(source, *unpacked ? unpacked : source->path, error);
+    if (*unpacked)
+        unlink(unpacked);
+    *unpacked = '\0';
+    return is_npy ? npy_open(source->fd, &source->array, error) : source_read_text(source, error);
+}
+
 /* Brings the file to an array or a model. Always call close_source. */
 static wn_status open_source(input_source *source, const char *path, const input_options *options,
                              input_info *info, wn_team *team, wn_error *error) {
     *info = (input_info){.notes = json_array()};
-    *source = (input_source){
-        .path = path, .fd = -1, .options = *options, .team = team, .info = info, .scratch = -1};
+    *source = (input_source){.path = path,
+                             .fd = -1,
+                             .options = *options,
+                             .team = team,
+                             .info = info,
+                             .doubts = {.order = true, .components = true}};
     source->options.axes = unless_empty(options->axes);
     source->options.dataset = unless_empty(options->dataset);
-    TRY(source_open_file(path, &source->fd, &source->size, error));
-    TRY(source_detect(source, error));
-    if (strcmp(info->format, "npy") == 0)
-        TRY(npy_open(source->fd, &source->array, error));
-    else if (strcmp(info->format, "table") == 0)
-        TRY(source_read_text(source, error));
-    else
-        TRY(source_unpack(source, error));
+    char unpacked[PATH_MAX] = "";
+    wn_status status = read_file(source, unpacked, error);
+    if (*unpacked)
+        unlink(unpacked);
+    TRY(status);
     TRY(check_options(source, error));
     if (options->wsvec)
-        TRY(wsvec_apply(options->wsvec, &source->model, info->notes, error));
+        TRY(wsvec_apply(source, error));
+    if (info->kind == INPUT_HOPPING)
+        TRY(wannier_orient(source, error));
     info->n = source->model.n;
     info->hoppings = source->model.count;
     return WN_OK;
@@ -55,29 +77,9 @@ static wn_status open_source(input_source *source, const char *path, const input
 static void close_source(input_source *source) {
     if (source->fd >= 0)
         close(source->fd);
-    if (source->scratch >= 0)
-        close(source->scratch);
+    while (source->scratch_count > 0)
+        close(source->scratch[--source->scratch_count]);
     hopping_free(&source->model);
-}
-
-static wn_status settle_layout(const input_source *source, array_layout *layout, wn_error *error) {
-    const array_file *array = &source->array;
-    input_info *info = source->info;
-    const char *axes = source->options.axes ? source->options.axes : unless_empty(source->axes);
-    TRY(axes ? layout_parse(&array->shape, axes, layout, error)
-             : layout_choose(array, layout, info->notes, error));
-    bool full_period[WN_MAX_DIM] = {0};
-    for (int axis = 0; axis < layout->lattice.dim; axis++) {
-        layout->lattice.open[axis] = source->options.open[axis];
-        full_period[axis] = source->full_period[layout->lattice_axis[axis]];
-    }
-    if (!axes && source->may_be_reversed)
-        TRY(layout_check_reversal(array, layout, info->notes, error));
-    layout_note(&array->shape, layout, info->notes);
-    TRY(sites_drop_repeated_ends(array, layout, full_period, info->notes, error));
-    info->lattice = layout->lattice;
-    info->n = layout->n;
-    return WN_OK;
 }
 
 wn_status input_inspect(const char *path, const input_options *options, input_info *info,
@@ -86,7 +88,7 @@ wn_status input_inspect(const char *path, const input_options *options, input_in
     array_layout layout;
     wn_status status = open_source(&source, path, options, info, NULL, error);
     if (status == WN_OK && info->kind == INPUT_ARRAY) {
-        status = settle_layout(&source, &layout, error);
+        status = source_arrange(&source, &layout, error);
         if (status == WN_OK)
             status = sites_check(&source.array, &layout, info, error);
     }
@@ -110,7 +112,7 @@ wn_status input_read_field(const char *path, const input_options *options, wn_fi
     if (status == WN_OK && info.kind != INPUT_ARRAY)
         status = FAIL(error, WN_INVALID, "The file is not an array.");
     if (status == WN_OK)
-        status = settle_layout(&source, &layout, error);
+        status = source_arrange(&source, &layout, error);
     if (status == WN_OK)
         status = sites_load(&source.array, &layout, field, team, error);
     close_source(&source);

@@ -27,7 +27,9 @@ static const char *assign(const array_shape *shape, const char *axes, array_layo
         return "it needs one letter for each axis";
     *layout = (array_layout){.row = position(axes, 'i'),
                              .column = position(axes, 'j'),
-                             .component = position(axes, 'q')};
+                             .component = position(axes, 'q'),
+                             .part = position(axes, 'c'),
+                             .component_at = {0, 1, 2, 3}};
     memcpy(layout->axes, axes, (size_t)shape->rank);
     wn_lattice *lattice = &layout->lattice;
     for (const char *letter = LAYOUT_LATTICE_LETTERS; *letter && strchr(axes, *letter); letter++) {
@@ -35,11 +37,13 @@ static const char *assign(const array_shape *shape, const char *axes, array_layo
         lattice->size[lattice->dim++] = side(shape, position(axes, *letter));
     }
     int inner = (layout->row >= 0) + (layout->column >= 0) + (layout->component >= 0);
-    if (lattice->dim == 0 || lattice->dim + inner != shape->rank)
+    if (lattice->dim == 0 || lattice->dim + inner + (layout->part >= 0) != shape->rank)
         return "a letter is unknown, repeated or missing";
+    if (layout->part >= 0 && (shape->is_complex || shape->size[layout->part] != 2))
+        return "c needs real numbers and an axis of length 2";
     if (layout->component >= 0) {
         layout->n = 2;
-        return inner > 1                             ? "q excludes i and j"
+        return inner > 1 || layout->part >= 0        ? "q excludes i, j and c"
                : shape->size[layout->component] != 4 ? "q needs an axis of length 4"
                : shape->is_complex                   ? "q needs real numbers"
                                                      : NULL;
@@ -77,15 +81,16 @@ wn_status layout_parse(const array_shape *shape, const char *axes, array_layout 
     if (fault)
         return FAIL_AT(error, WN_INVALID, "/axes",
                        "The axes \"%.40s\" do not fit the shape %s: %s. Use x, y, z (then u, v) "
-                       "for the lattice, and i and j for row and column or q for four SU(2) "
-                       "components, as in \"xyzij\".",
+                       "for the lattice, i and j for row and column or q for four SU(2) "
+                       "components, and c for real and imaginary part, as in \"xyzij\".",
                        axes, array_shape_text(text, shape), fault);
     return check_sizes(shape, layout, false, error);
 }
 
-int layout_candidates(const array_shape *shape, array_layout found[LAYOUT_MAX_CANDIDATES],
-                      wn_error *error) {
-    static const char *const USUAL[LAYOUT_MAX_RANK + 1][LAYOUT_MAX_CANDIDATES] = {
+/* Adds the usual layouts that fit, between a prefix and a suffix that may each be "c". */
+static int add_usual(const array_shape *shape, const char *prefix, const char *suffix,
+                     array_layout *found, wn_error *error) {
+    static const char *const USUAL[LAYOUT_MAX_RANK + 1][LAYOUT_USUAL] = {
         [1] = {"x"},
         [2] = {"ix", "xj", "xy"},
         [3] = {"xij", "ijx", "xyz"},
@@ -93,21 +98,18 @@ int layout_candidates(const array_shape *shape, array_layout found[LAYOUT_MAX_CA
         [5] = {"xyzij", "ijxyz", "xyzuv"},
         [6] = {"xyzuij", "ijxyzu"},
         [7] = {"xyzuvij", "ijxyzuv"}};
-    char text[ARRAY_SHAPE_TEXT];
-    error_format(error, WN_INVALID, "",
-                 "The %s array of shape %s is not a field: that needs a square matrix at each "
-                 "site of 1, 3 or 5 axes of at least %d sites. Save the shape (Lx, Ly, Lz, N, N) "
-                 "or (N, N, Lx, Ly, Lz), or real SU(2) components as (Lx, Ly, Lz, 4).",
-                 shape->is_complex ? "complex" : "real", array_shape_text(text, shape),
-                 WN_MIN_SIDE);
-    int count = 0;
-    for (int k = 0; shape->rank <= LAYOUT_MAX_RANK && k < LAYOUT_MAX_CANDIDATES; k++) {
-        const char *axes = USUAL[shape->rank][k];
+    bool in_parts = *prefix || *suffix;
+    int count = 0, rank = shape->rank - in_parts;
+    if (rank < 1 || shape->rank > LAYOUT_MAX_RANK)
+        return 0;
+    for (int k = 0; k < LAYOUT_USUAL && USUAL[rank][k]; k++) {
+        char axes[2 * LAYOUT_MAX_RANK];
+        snprintf(axes, sizeof axes, "%s%s%s", prefix, USUAL[rank][k], suffix);
         array_layout *layout = &found[count];
-        if (!axes || assign(shape, axes, layout))
+        if (assign(shape, axes, layout))
             continue;
         bool bare = layout_is_scalar(layout);
-        if (bare && !shape->is_complex)
+        if (bare && !shape->is_complex && !in_parts)
             continue;
         /* The first layout of a rank is the most usual, so its fault is the one to report. */
         bool telling = !bare && (k == 0 || layout->n < WN_MIN_SIDE);
@@ -116,8 +118,35 @@ int layout_candidates(const array_shape *shape, array_layout found[LAYOUT_MAX_CA
     return count;
 }
 
+int layout_candidates(const array_shape *shape, array_layout found[LAYOUT_MAX_CANDIDATES],
+                      wn_error *error) {
+    char text[ARRAY_SHAPE_TEXT];
+    error_format(error, WN_INVALID, "",
+                 "The %s array of shape %s is not a field: that needs a square matrix at each "
+                 "site of 1, 3 or 5 axes of at least %d sites. Save the shape (Lx, Ly, Lz, N, N) "
+                 "or (N, N, Lx, Ly, Lz), or real SU(2) components as (Lx, Ly, Lz, 4).",
+                 shape->is_complex ? "complex" : "real", array_shape_text(text, shape),
+                 WN_MIN_SIDE);
+    int count = add_usual(shape, "", "", found, error);
+    if (count > 0)
+        return count;
+    count = add_usual(shape, "", "c", found, NULL);
+    return count + add_usual(shape, "c", "", found + count, NULL);
+}
+
+bool layout_may_be_table(const array_shape *shape) {
+    return shape->rank == 2 && shape->size[0] > 1 && shape->size[1] > 1 &&
+           (shape->size[0] >= WN_MIN_SIDE || shape->size[1] >= WN_MIN_SIDE);
+}
+
+char *layout_swap(char *axes, char a, char b) {
+    for (char *letter = axes; *letter; letter++)
+        *letter = *letter == a ? b : *letter == b ? a : *letter;
+    return axes;
+}
+
 bool layout_is_possible(const array_shape *shape) {
-    if (shape->rank > LAYOUT_MAX_RANK)
+    if (shape->rank > WN_MAX_DIM + 2)
         return false;
     for (int row = 0; row < shape->rank; row++)
         for (int column = 0; column < row; column++) {
@@ -140,6 +169,7 @@ void layout_note(const array_shape *shape, const array_layout *layout, json_t *n
         sprintf(meaning, "each site holds one number");
     else
         sprintf(meaning, "i is the row and j the column of a %d x %d matrix", layout->n, layout->n);
-    NOTE(notes, "Read the shape %s as the axes \"%s\": %s.", array_shape_text(text, shape),
-         layout->axes, meaning);
+    NOTE(notes, "Read the shape %s as the axes \"%s\": %s%s.", array_shape_text(text, shape),
+         layout->axes, meaning,
+         layout->part >= 0 ? ", and c is the real and the imaginary part" : "");
 }

@@ -88,7 +88,7 @@ static size_t central_box(const array_shape *shape, array_box *box) {
 
 static wn_status measure_roughness(const array_file *array, double roughness[LAYOUT_MAX_RANK],
                                    wn_error *error) {
-    array_box box;
+    array_box box = {0};
     size_t elements = central_box(&array->shape, &box);
     wn_complex *values = malloc(elements * sizeof *values);
     wn_status status = values ? array_read(array, &box, values, error) : fail_memory(error);
@@ -150,7 +150,7 @@ static wn_status fail_undecided(const array_shape *shape, const candidate *candi
     char text[ARRAY_SHAPE_TEXT], choices[LAYOUT_MAX_CANDIDATES * 40] = "";
     for (int k = 0, used = 0; k < count; k++)
         if (candidates[k].layout.lattice.dim % 2 == 1)
-            used += sprintf(choices + used, "%s\"%.7s\" (N = %d)", used ? " or " : "",
+            used += sprintf(choices + used, "%s\"%.8s\" (N = %d)", used ? " or " : "",
                             candidates[k].layout.axes, candidates[k].layout.n);
     return FAIL_AT(error, WN_INVALID, "/axes",
                    "The shape %s can be read in more than one way, and the data do not tell which "
@@ -196,6 +196,14 @@ wn_status layout_choose(const array_file *array, array_layout *layout, json_t *n
         if (candidates[k].layout.lattice.dim % 2 == 1)
             return fail_undecided(shape, candidates, count, error);
     return layout_parse(shape, candidates[0].layout.axes, layout, error);
+}
+
+wn_status layout_has_structure(const array_file *array, const array_layout *layout, bool *has,
+                               wn_error *error) {
+    bool passes[TESTS];
+    TRY(sample_matrices(array, layout, passes, error));
+    *has = passes[UNITARY] || passes[HERMITIAN];
+    return WN_OK;
 }
 
 /* Reversing all axes transposes each matrix and reverses the lattice axes. Each of these multiplies

@@ -86,7 +86,7 @@ static wn_status refill(text_lines *lines, wn_error *error) {
     return WN_OK;
 }
 
-static void make_plain(char *text) {
+void lines_make_plain(char *text) {
     char *out = text;
     while (*text) {
         size_t k = 0, count = *text & 0x80 ? sizeof SPELLINGS / sizeof *SPELLINGS : 0;
@@ -141,22 +141,35 @@ static bool take(text_lines *lines, line_state *line, char c) {
     return false;
 }
 
+wn_status lines_next_byte(text_lines *lines, char *byte, wn_error *error) {
+    *byte = '\0';
+    while (lines->next == lines->end) {
+        if (lines->offset == lines->size)
+            return WN_OK;
+        TRY(refill(lines, error));
+    }
+    *byte = lines->buffer[lines->next++];
+    if (*byte == '\0')
+        return FAIL(error, WN_MALFORMED,
+                    "The file is not in a format that winding reads, or is damaged: it has a zero "
+                    "byte in line %zu, so it is not text. Save the field as .npy, .npz, HDF5, "
+                    "MATLAB (version 5 or later), a text table or a wannier90 file.",
+                    lines->line_ends + 1);
+    return WN_OK;
+}
+
 wn_status lines_next(text_lines *lines, bool *found, wn_error *error) {
     line_state line = {.is_ascii = true};
     bool ended = false;
     lines->number = lines->line_ends + 1;
-    while (!ended && (lines->next < lines->end || lines->offset < lines->size)) {
-        if (lines->next == lines->end) {
-            TRY(refill(lines, error));
-            continue;
-        }
-        char c = lines->buffer[lines->next++];
-        if (c == '\0')
-            return FAIL(error, WN_MALFORMED,
-                        "The file is not in a format that winding reads, or is damaged: it has a "
-                        "zero byte in line %zu, so it is not text. Save the field as .npy, .npz, "
-                        "HDF5, MATLAB (version 5 or later), a text table or a wannier90 file.",
-                        lines->line_ends + 1);
+    while (!ended) {
+        char c = lines->next < lines->end ? lines->buffer[lines->next] : '\0';
+        if (c) /* the usual case, without a call */
+            lines->next++;
+        else
+            TRY(lines_next_byte(lines, &c, error));
+        if (!c)
+            break;
         if (line.length == LINES_MAX_LENGTH)
             return FAIL(error, WN_INVALID,
                         "Line %zu is longer than the limit of %d bytes. Write one site to a line.",
@@ -165,7 +178,7 @@ wn_status lines_next(text_lines *lines, bool *found, wn_error *error) {
     }
     lines->text[line.length] = '\0';
     if (!line.is_ascii)
-        make_plain(lines->text);
+        lines_make_plain(lines->text);
     *found = ended || line.length > 0;
     return WN_OK;
 }

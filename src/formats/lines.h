@@ -33,4 +33,10 @@ void lines_rewind(text_lines *lines);
 /* `found` is false at the end of the file. */
 wn_status lines_next(text_lines *lines, bool *found, wn_error *error);
 
+/* The next byte of the text as it stands, for readers that know no lines. It is 0 at the end. */
+wn_status lines_next_byte(text_lines *lines, char *byte, wn_error *error);
+
+/* Replaces typographic signs and spaces, as lines_next does. */
+void lines_make_plain(char *text);
+
 #endif

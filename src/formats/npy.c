@@ -159,14 +159,19 @@ wn_status npy_parse(const char *bytes, size_t size, size_t file_size, array_file
     return check_size(array, file_size, error);
 }
 
+wn_status npy_open_part(int fd, size_t start, size_t size, array_file *array, wn_error *error) {
+    char bytes[NPY_MAX_HEADER];
+    size_t head = size < NPY_MAX_HEADER ? size : NPY_MAX_HEADER;
+    TRY(read_at(fd, start, bytes, head, error));
+    TRY(npy_parse(bytes, head, size, array, error));
+    array->fd = fd;
+    array->offset += start;
+    return WN_OK;
+}
+
 wn_status npy_open(int fd, array_file *array, wn_error *error) {
     struct stat file;
     if (fstat(fd, &file) != 0)
         return fail_errno(error, "read the file");
-    char bytes[NPY_MAX_HEADER];
-    size_t size = file.st_size < NPY_MAX_HEADER ? (size_t)file.st_size : NPY_MAX_HEADER;
-    TRY(read_at(fd, 0, bytes, size, error));
-    TRY(npy_parse(bytes, size, (size_t)file.st_size, array, error));
-    array->fd = fd;
-    return WN_OK;
+    return npy_open_part(fd, 0, (size_t)file.st_size, array, error);
 }

@@ -18,8 +18,11 @@ wn_status npy_write(FILE *file, const void *data, bool is_complex, int rank, con
 /* The header alone. Returns its length. `array->offset` and `array->fd` are not used. */
 size_t npy_format_header(char header[NPY_MAX_HEADER], const array_file *array);
 
-/* Reads the header of an open file, for `array->shape` and `array->offset`, and checks that the
- * data are all there. The array borrows `fd`, whose position does not move. */
+/* Reads the header of the .npy that takes `size` bytes from `start` on in an open file, and checks
+ * that the data are all there. The array borrows `fd`, whose position does not move. */
+wn_status npy_open_part(int fd, size_t start, size_t size, array_file *array, wn_error *error);
+
+/* The same for the whole file. */
 wn_status npy_open(int fd, array_file *array, wn_error *error);
 
 /* The same, for a file of `file_size` bytes whose first `size` bytes are given. */

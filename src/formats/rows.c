@@ -11,7 +11,9 @@
  * the no-break space of Windows' code pages. */
 #define SEPARATORS " \t,;|:\"'{}[])\f\v\xa0"
 
-enum { SHOWN_TEXT = 40 };
+#define DIGITS "0123456789"
+
+enum { SHOWN_TEXT = 40, LEAST_TOUCHING_DECIMALS = 3 };
 
 wn_status rows_open(text_rows **rows, int fd, size_t size, wn_team *team, wn_error *error) {
     *rows = malloc(sizeof **rows);
@@ -65,9 +67,29 @@ static bool has_decimal_commas(const char *line) {
 
 /* Fortran's fixed widths may leave no blank before a minus sign. A percent sign is no comment. */
 static bool ends_cell(const char *end, unsigned marks) {
-    if (*end == '-' && marks & NUMBER_POINT)
-        return end[1 + strspn(end + 1, "0123456789")] == '.';
+    if (*end == '-' && !(marks & (NUMBER_COMPLEX | NUMBER_COMMA)))
+        return end[1 + strspn(end + 1, DIGITS)] == '.';
     return strchr(SEPARATORS, *end) || *end == '(' || (*end != '%' && starts_comment(end));
+}
+
+/* Nor need they leave one before a digit, as in 10.00000012.500000. The numbers of such a run have
+ * as many decimals as the last. Reads the first, or returns NULL. */
+static const char *scan_touching(const char *text, text_value *number) {
+    size_t run = strspn(text, DIGITS ".+-EeDd");
+    const char *first = memchr(text, '.', run), *last = memrchr(text, '.', run);
+    size_t decimals = first == last ? 0 : strspn(last + 1, DIGITS);
+    if (decimals < LEAST_TOUCHING_DECIMALS || strspn(first + 1, DIGITS) < decimals)
+        return NULL;
+    const char *end = first + 1 + decimals;
+    if (strchr("EeDd", end[0]) && strchr("+-", end[1]) && strspn(end + 2, DIGITS) >= 2)
+        end += 4;
+    size_t whole = strspn(end, DIGITS);
+    char cell[SHOWN_TEXT] = "";
+    if (end[whole] != '.' || (whole == 0 && decimals == 3) || end - text >= SHOWN_TEXT)
+        return NULL; /* 1.234.567 has thousands separators */
+    memcpy(cell, text, (size_t)(end - text));
+    const char *scanned = number_scan(cell, false, number);
+    return scanned && !*scanned ? end : NULL;
 }
 
 static const char *scan_cell(const char *text, bool quoted, bool decimal_comma,
@@ -80,8 +102,10 @@ static const char *scan_cell(const char *text, bool quoted, bool decimal_comma,
     bool sum_goes_on = end && end[0] == ' ' && (end[1] == '+' || end[1] == '-') && end[2] == ' ';
     if (end && ends_cell(end, number->marks) && !sum_goes_on)
         return end;
+    if (end && *end == '.' && (end = scan_touching(text, number)))
+        return end;
     end = number_scan_exact(text, number);
-    return end && ends_cell(end, 0) ? end : NULL;
+    return end && ends_cell(end, NUMBER_COMPLEX) ? end : NULL;
 }
 
 /* Such as (0, 1, 2), with more members than a complex number has. */
@@ -159,7 +183,7 @@ wn_status rows_fail_broken(const text_rows *rows, wn_error *error) {
 bool rows_end_in_remark(const text_rows *rows) {
     const char *rest = rows->rest;
     return rows->kind == ROW_BROKEN && is_letter(rest[0]) && is_letter(rest[1]) &&
-           !strpbrk(rest, "0123456789");
+           !strpbrk(rest, DIGITS);
 }
 
 bool rows_resemble_numbers(const text_rows *rows, int count) {
@@ -169,8 +193,7 @@ bool rows_resemble_numbers(const text_rows *rows, int count) {
         words += !is_digit(*digit) && digit == at;
         at += strcspn(at, SEPARATORS);
     }
-    return !rows->is_comment && cells >= count && words <= 1 &&
-           strpbrk(rows->lines.text, "0123456789");
+    return !rows->is_comment && cells >= count && words <= 1 && strpbrk(rows->lines.text, DIGITS);
 }
 
 bool rows_integers(const text_rows *rows, int first, int count, int least, int most, int *result) {

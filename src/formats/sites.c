@@ -51,31 +51,38 @@ bool sites_next(site_walk *walk) {
     return true;
 }
 
-static void components_to_matrix(wn_complex *m) {
-    double q0 = creal(m[0]), q1 = creal(m[1]), q2 = creal(m[2]), q3 = creal(m[3]);
+static void components_to_matrix(wn_complex *m, const int at[4]) {
+    double q0 = creal(m[at[0]]), q1 = creal(m[at[1]]), q2 = creal(m[at[2]]), q3 = creal(m[at[3]]);
     const double parts[8] = {q0, q3, q2, q1, -q2, q1, q0, -q3};
     memcpy(m, parts, sizeof parts);
 }
 
 wn_status sites_read(const array_file *array, const array_layout *layout, const site_box *box,
                      wn_complex *matrices, wn_error *error) {
-    array_box piece;
+    array_box piece = {.as_parts = layout->part >= 0};
+    size_t unit = piece.as_parts ? 2 : 1;
     for (int axis = 0; axis < array->shape.rank; axis++) {
-        piece.start[axis] = 0;
         piece.count[axis] = array->shape.size[axis];
-        piece.stride[axis] = axis == layout->row ? (size_t)layout->n : 1;
+        piece.stride[axis] = axis == layout->part  ? 1
+                             : axis == layout->row ? unit * (size_t)layout->n
+                                                   : unit;
     }
     size_t entries = (size_t)layout->n * layout->n;
     for (int k = layout->lattice.dim - 1; k >= 0; k--) {
         int axis = layout->lattice_axis[k];
         piece.start[axis] = (size_t)box->start[k];
         piece.count[axis] = (size_t)box->count[k];
-        piece.stride[axis] = entries;
+        piece.stride[axis] = unit * entries;
         entries *= piece.count[axis];
+        if (layout->backwards[k]) {
+            piece.start[axis] = array->shape.size[axis] - piece.start[axis] - piece.count[axis];
+            piece.first += (piece.count[axis] - 1) * piece.stride[axis];
+            piece.stride[axis] = -piece.stride[axis];
+        }
     }
     TRY(array_read(array, &piece, matrices, error));
     for (size_t k = 0; layout->component >= 0 && k < entries; k += 4)
-        components_to_matrix(matrices + k);
+        components_to_matrix(matrices + k, layout->component_at);
     return WN_OK;
 }
 

@@ -1,39 +1,22 @@
 #include "formats/table.h"
 
-#include "base/complex.h"
-#include "formats/matrix.h"
 #include "formats/notes.h"
 
-#include <math.h>
-#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { SMALL_ARRAY_BYTES = 4 << 20, PENDING_BYTES = 1 << 18, TESTED_ROWS = 256 };
-enum { SITE_TEXT = 32 * LAYOUT_MAX_RANK, GRID_TEXT = 80 * LAYOUT_MAX_RANK };
+enum { SMALL_ARRAY_BYTES = 4 << 20, GRID_TEXT = 80 * TABLE_MAX_COORDINATES };
 
 typedef struct {
     input_source *source;
+    bool needs_coordinates, is_listed;
     table_rows table;
     table_grid grid;
-    bool in_blocks;    /* all real parts come first */
-    size_t site_bytes; /* in the array */
-    uint8_t *seen;     /* a bit for each site */
-    wn_complex matrix[WN_MAX_N * WN_MAX_N];
-
-    /* Consecutive sites, gathered for one write. */
-    char pending[PENDING_BYTES];
-    size_t pending_offset, pending_bytes;
+    table_reading reading;
+    const char *parts_reason; /* see table_choose_parts */
+    array_file array;
 } reader;
-
-static const table_axis *axis_of(const reader *r, int k) {
-    return &r->grid.columns[r->grid.first + k];
-}
-
-static const wn_complex *entries_of(const reader *r) {
-    return r->table.values + r->grid.first + r->grid.dim;
-}
 
 static wn_status find_grid(reader *r, wn_error *error) {
     TRY(table_rows_first(&r->table, error));
@@ -41,181 +24,95 @@ static wn_status find_grid(reader *r, wn_error *error) {
         TRY(table_grid_add(&r->grid, &r->table, error));
         TRY(table_rows_next(&r->table, error));
     }
-    return table_grid_choose(&r->grid, r->table.columns - r->table.header.ignored, error);
+    table_grid_finish(&r->grid);
+    return table_choose_reading(&r->table, &r->grid, r->needs_coordinates, &r->reading, error);
 }
 
-static void join_parts(reader *r, bool in_blocks) {
-    const wn_complex *parts = entries_of(r);
-    int count = r->grid.n * r->grid.n;
-    for (int k = 0; k < count; k++)
-        r->matrix[k] = in_blocks ? CMPLX(creal(parts[k]), creal(parts[count + k]))
-                                 : CMPLX(creal(parts[2 * k]), creal(parts[2 * k + 1]));
+/* A table without coordinates is one list of sites. */
+static int array_axes(const reader *r) {
+    return r->reading.dim > 0 ? r->reading.dim : 1;
 }
 
-/* column_stack([k, g.real, g.imag]) has as many columns as pairs have. Unitarity can tell. */
-static wn_status detect_blocks(reader *r, wn_error *error) {
-    int rows = 0, as_pairs = 0;
-    if (!r->grid.in_pairs || r->grid.n == 1)
-        return WN_OK;
-    TRY(table_rows_first(&r->table, error));
-    for (; rows < TESTED_ROWS && !r->table.ended; rows++) {
-        join_parts(r, true);
-        if (!matrix_is_unitary(r->matrix, r->grid.n))
-            return WN_OK;
-        join_parts(r, false);
-        as_pairs += matrix_is_unitary(r->matrix, r->grid.n);
-        TRY(table_rows_next(&r->table, error));
-    }
-    r->in_blocks = 2 * as_pairs < rows;
-    return WN_OK;
+/* The axes of the lattice, as far as the table and "L" tell them. 0 if they do not. */
+static int lattice_axes(const reader *r) {
+    return r->reading.dim > 1 || !r->source->options.dim ? r->reading.dim : r->source->options.dim;
 }
 
 /* On three axes, four real numbers are SU(2) components: a real 2 x 2 matrix cannot wind there. */
 static bool holds_components(const reader *r) {
     const char *axes = r->source->options.axes;
-    return r->grid.n == 2 && !r->source->array.shape.is_complex &&
-           (axes ? strchr(axes, 'q') != NULL : r->grid.dim == 3);
+    const table_header *header = &r->table.header;
+    if (r->reading.n != 2 || r->array.shape.is_complex)
+        return false;
+    if (axes || header->names_places)
+        return axes ? strchr(axes, 'q') != NULL : header->form == ENTRIES_COMPONENTS;
+    return lattice_axes(r) == 3 || lattice_axes(r) == 0;
 }
 
-/* With one number to a row, two of the coordinates may be matrix indices. Then the layout is left
- * open, as for any array. */
 static void shape_array(reader *r) {
-    input_source *source = r->source;
-    const table_grid *grid = &r->grid;
-    array_shape *shape = &source->array.shape;
-    source->array = (array_file){.type = 'f', .width = sizeof(double)};
-    shape->is_complex = grid->is_complex || grid->in_pairs;
-    for (; shape->rank < grid->dim; shape->rank++) {
-        const table_axis *axis = axis_of(r, shape->rank);
-        double span = axis->values[axis->count - 1] - axis->values[0];
-        shape->size[shape->rank] = axis->count;
-        source->full_period[shape->rank] =
-            fabs(span - 2 * M_PI) * (double)axis->count < 0.5 && span != floor(span);
-    }
-    const char *inner = grid->n == 1 ? "" : holds_components(r) ? "q" : "ij";
-    for (const char *letter = inner; *letter; letter++)
-        shape->size[shape->rank++] = *letter == 'q' ? 4 : (size_t)grid->n;
-    if (grid->n > 1 || grid->dim == 1)
-        snprintf(source->axes, sizeof source->axes, "%.*s%s", grid->dim, LAYOUT_LATTICE_LETTERS,
-                 inner);
-    r->site_bytes = sizeof(double) * (shape->is_complex ? 2 : 1) * grid->n * grid->n;
+    const table_reading *reading = &r->reading;
+    array_shape *shape = &r->array.shape;
+    r->array = (array_file){.type = 'f', .width = sizeof(double)};
+    shape->is_complex = r->grid.is_complex || reading->in_pairs;
+    for (; shape->rank < array_axes(r); shape->rank++)
+        shape->size[shape->rank] = reading->sides[shape->rank];
+    if (holds_components(r))
+        shape->size[shape->rank++] = 4;
+    else
+        for (int index = 0; index < 2 && reading->n > 1; index++)
+            shape->size[shape->rank++] = (size_t)reading->n;
 }
 
-/* In the table's own coordinates. */
-static char *name_site(char text[SITE_TEXT], const reader *r, size_t site) {
-    double x[LAYOUT_MAX_RANK];
-    for (int k = r->grid.dim - 1; k >= 0; k--) {
-        x[k] = axis_of(r, k)->values[site % axis_of(r, k)->count];
-        site /= axis_of(r, k)->count;
-    }
-    int used = sprintf(text, "(");
-    for (int k = 0; k < r->grid.dim; k++)
-        used += sprintf(text + used, "%s%g", k ? ", " : "", x[k]);
-    sprintf(text + used, ")");
-    return text;
-}
-
-static wn_status flush(reader *r, wn_error *error) {
-    size_t bytes = r->pending_bytes;
-    r->pending_bytes = 0;
-    return write_at(r->source->scratch, r->pending_offset, r->pending, bytes, error);
-}
-
-static wn_status store_matrix(reader *r, size_t site, wn_error *error) {
-    size_t offset = site * r->site_bytes;
-    if (offset != r->pending_offset + r->pending_bytes ||
-        r->pending_bytes + r->site_bytes > sizeof r->pending) {
-        TRY(flush(r, error));
-        r->pending_offset = offset;
-    }
-    if (r->grid.in_pairs)
-        join_parts(r, r->in_blocks);
-    const wn_complex *matrix = r->grid.in_pairs ? r->matrix : entries_of(r);
-    int count = r->grid.n * r->grid.n;
-    size_t width = r->site_bytes / (size_t)count; /* a real part comes first in memory */
-    for (int k = 0; k < count; k++, r->pending_bytes += width) {
-        if (!isfinite(creal(matrix[k])) || !isfinite(cimag(matrix[k]))) {
-            char name[SITE_TEXT];
-            return FAIL(error, WN_INVALID,
-                        "The matrix at site %s, in line %zu, is not finite. Look for a division by "
-                        "zero there, as where a gap closes.",
-                        name_site(name, r, site), r->table.line);
-        }
-        memcpy(r->pending + r->pending_bytes, &matrix[k], width);
-    }
+static wn_status check_header(const reader *r, wn_error *error) {
+    const table_header *header = &r->table.header;
+    const table_quote *quoted = &r->table.header_text;
+    if (header->names_polar && !r->source->options.parts)
+        return FAIL(error, WN_INVALID,
+                    "The header \"%s\", in line %zu, names a modulus or a phase. Save real and "
+                    "imaginary parts instead, or correct the header.",
+                    quoted->text, quoted->line);
+    if (r->reading.form == ENTRIES_HALF && lattice_axes(r) == 1)
+        return FAIL(error, WN_INVALID,
+                    "The header \"%s\", in line %zu, names two complex numbers, which are no "
+                    "matrix. Give each site all N^2 entries.",
+                    quoted->text, quoted->line);
     return WN_OK;
 }
 
-static wn_status place_row(reader *r, wn_error *error) {
-    size_t site = 0;
-    for (int k = 0; k < r->grid.dim; k++)
-        site = site * axis_of(r, k)->count +
-               table_axis_index(axis_of(r, k), creal(r->table.values[r->grid.first + k]));
-    char name[SITE_TEXT];
-    if (r->seen[site / 8] >> site % 8 & 1)
-        return FAIL(error, WN_INVALID,
-                    "The site %s comes twice, the second time in line %zu. Give every site of the "
-                    "grid one row.",
-                    name_site(name, r, site), r->table.line);
-    r->seen[site / 8] |= 1 << site % 8;
-    return store_matrix(r, site, error);
-}
-
-static wn_status check_complete(const reader *r, size_t sites, wn_error *error) {
-    /* A chain that has lost its first or last row still looks whole. */
-    const char *doubt = r->table.doubt.message;
-    if (*doubt && r->grid.dim == 1)
-        return FAIL(error, WN_MALFORMED, "%s", doubt);
-    if (r->grid.rows >= sites)
-        return WN_OK;
-    size_t site = 0;
-    while (r->seen[site / 8] >> site % 8 & 1)
-        site++;
-    char name[SITE_TEXT];
-    return FAIL(error, WN_INVALID,
-                "The site %s is missing: the grid has %zu sites, but the table %zu rows. %s",
-                name_site(name, r, site), sites, r->grid.rows,
-                *doubt ? doubt
-                       : "Give every site one row, and check that the file is not cut short.");
-}
-
-static wn_status fill_array(reader *r, wn_error *error) {
-    array_file *array = &r->source->array;
-    size_t bytes = (size_t)array_bytes(array), sites = bytes / r->site_bytes;
-    TRY(source_open_scratch(r->source, bytes <= SMALL_ARRAY_BYTES, error));
-    array->fd = r->source->scratch;
-    r->seen = calloc(sites / 8 + 1, 1);
-    if (!r->seen)
-        return fail_memory(error);
-    TRY(table_rows_first(&r->table, error));
-    while (!r->table.ended) {
-        TRY(place_row(r, error));
-        TRY(table_rows_next(&r->table, error));
-    }
-    TRY(flush(r, error));
-    return check_complete(r, sites, error);
-}
-
-static void add_notes(const reader *r, json_t *notes) {
-    const table_rows *table = &r->table;
-    char grid[GRID_TEXT] = "";
-    for (int k = 0, used = 0; k < r->grid.dim; k++) {
-        const table_axis *axis = axis_of(r, k);
+static void note_columns(const reader *r, json_t *notes) {
+    const table_reading *reading = &r->reading;
+    char grid[GRID_TEXT] = "no coordinates";
+    for (int k = 0, used = 0; k < reading->dim; k++) {
+        const table_axis *axis = &r->grid.columns[reading->axes[k]];
         used += sprintf(grid + used, "%s%s from %g to %g", k ? ", " : "", table_axis_name(k),
                         axis->values[0], axis->values[axis->count - 1]);
     }
-    NOTE(notes, "Read a table of %zu rows, with %s%s, and then %s.", r->grid.rows,
-         r->grid.first ? "a row number, " : "", grid,
-         r->in_blocks         ? "all real parts before the imaginary ones, as only that is unitary"
-         : r->grid.in_pairs   ? "pairs of real and imaginary part"
+    if (r->is_listed) {
+        NOTE(notes, "Put the %zu sites in their places by the list of momenta \"%s\", with %s.",
+             r->grid.rows, r->source->meshes[0].name, grid);
+        return;
+    }
+    NOTE(notes, "Read a table of %zu rows, with %s%s, and then %s%s.", r->grid.rows,
+         reading->numbered ? "a row number, " : "", grid,
+         reading->in_blocks   ? "all real parts before the imaginary ones"
+         : reading->in_pairs  ? "pairs of real and imaginary part"
          : r->grid.is_complex ? "complex numbers"
-                              : "real numbers");
-    if (table->header.reordered)
+                              : "real numbers",
+         reading->in_blocks && r->parts_reason ? r->parts_reason : "");
+    if (reading->form == ENTRIES_HALF)
+        NOTE(notes, "The header names two complex numbers. They were taken as entries of a matrix "
+                    "in SU(2), up to a factor, which they fix.");
+}
+
+static void note_text(const reader *r, json_t *notes) {
+    const table_rows *table = &r->table;
+    if (table->header.reordered || table->header.shared_names)
         NOTE(notes, "The columns were taken by their names in the header, not in their order.");
-    if (table->header.ignored)
+    if (table->header.ignored + r->reading.left_out > 0 && !r->is_listed)
         NOTE(notes,
-             "Columns that the header does not name as part of the matrix were left out: %d.",
-             table->header.ignored);
+             "Columns that are constant, or that the header does not name as part of the matrix, "
+             "were left out: %d.",
+             table->header.ignored + r->reading.left_out);
     if (table->comma_line)
         NOTE(notes, "Commas were read as decimal marks.");
     if (table->skipped)
@@ -223,24 +120,126 @@ static void add_notes(const reader *r, json_t *notes) {
              table->skipped, table->first_skipped_line);
 }
 
-static wn_status read_table(reader *r, text_rows *rows, wn_error *error) {
-    TRY(table_rows_open(&r->table, rows, error));
+/* Says what the header left open, and quotes any text that might have settled it. */
+static void weigh_header(const reader *r, input_source *source) {
+    const table_header *header = &r->table.header;
+    const table_reading *reading = &r->reading;
+    bool has_indices = !source->axes[0] || header->names_indices, unnamed_axis = false;
+    for (int k = 0; k < reading->dim; k++)
+        unnamed_axis |= reading->dim > 1 && !(header->named >> reading->axes[k] & 1);
+    source->doubts =
+        (source_doubts){.rows = has_indices ? !header->names_indices : !header->names_places,
+                        .components = !header->names_places,
+                        .sides = reading->dim == 0 && reading->n > 1 && !header->entries};
+
+    const table_quote *unread = &r->table.header_text;
+    if (!unread->line || !(header->has_unknown || unnamed_axis))
+        unread = unnamed_axis || !header->entries ? &r->table.other_text : NULL;
+    if (!unread || !unread->line)
+        return;
+    source->doubts.header = true;
+    source->doubts.order = unnamed_axis;
+    NOTE(source->info->notes,
+         "The header \"%s\", in line %zu, was not understood in full, so columns were taken in "
+         "the usual order. Names such as kx, Re(g12), row, col and q0 are understood.",
+         unread->text, unread->line);
+}
+
+/* With one number to a row, two of the coordinates may be matrix indices. Unless the header names
+ * them, the layout is then left open, as for any array. */
+static void publish(const reader *r, input_source *source) {
+    const table_reading *reading = &r->reading;
+    bool has_indices = r->table.header.names_indices && reading->n == 1 && reading->dim > 2;
+    int dim = array_axes(r) - (has_indices ? 2 : 0);
+    const char *inner = holds_components(r) ? "q" : reading->n > 1 || has_indices ? "ij" : "";
+    source->array = r->array;
+    source->grid = reading->coordinates;
+    source->axes[0] = '\0';
+    if (*inner || dim == 1 || r->is_listed)
+        snprintf(source->axes, sizeof source->axes, "%.*s%s", dim, LAYOUT_LATTICE_LETTERS, inner);
+    note_columns(r, source->info->notes);
+    note_text(r, source->info->notes);
+    if (r->is_listed)
+        return;
+    weigh_header(r, source);
+    source->took_parts = reading->in_pairs && !r->table.header.names_parts;
+    if (!r->parts_reason)
+        source_assume(source, "Each real part is followed by its imaginary part.", "parts",
+                      "blocks", INPUT_CHANGES);
+}
+
+static wn_status read_table(reader *r, wn_error *error) {
     TRY(find_grid(r, error));
-    TRY(detect_blocks(r, error));
+    TRY(check_header(r, error));
+    TRY(table_choose_parts(&r->table, r->source->options.parts, &r->reading, &r->parts_reason,
+                           error));
     shape_array(r);
-    TRY(fill_array(r, error));
-    add_notes(r, r->source->info->notes);
+    TRY(source_open_scratch(r->source, array_bytes(&r->array) <= SMALL_ARRAY_BYTES, &r->array.fd,
+                            error));
+    TRY(table_fill(&r->table, &r->grid, &r->reading, &r->array, error));
+    publish(r, r->source);
     return WN_OK;
 }
 
-wn_status table_read(input_source *source, text_rows *rows, wn_error *error) {
+static reader *create(input_source *source, bool needs_coordinates) {
     reader *r = calloc(1, sizeof *r);
-    if (!r)
-        return fail_memory(error);
-    r->source = source;
-    wn_status status = read_table(r, rows, error);
+    if (r) {
+        r->source = source;
+        r->needs_coordinates = needs_coordinates;
+    }
+    return r;
+}
+
+/* Reads the table if its rows were opened, and frees the reader. */
+static wn_status finish(reader *r, wn_status opened, bool *near_grid, wn_error *error) {
+    wn_status status = opened == WN_OK ? read_table(r, error) : opened;
+    if (near_grid)
+        *near_grid = r->reading.n > 0 && r->reading.dim > 1 && r->reading.mismatch <= 2;
     table_grid_free(&r->grid);
-    free(r->seen);
+    free(r->table.array);
     free(r);
     return status;
+}
+
+wn_status table_read(input_source *source, text_rows *rows, wn_error *error) {
+    reader *r = create(source, false);
+    return r ? finish(r, table_rows_open(&r->table, rows, error), NULL, error) : fail_memory(error);
+}
+
+wn_status table_read_with_coordinates(input_source *source, text_rows *rows, wn_error *error) {
+    reader *r = create(source, true);
+    return r ? finish(r, table_rows_open(&r->table, rows, error), NULL, error) : fail_memory(error);
+}
+
+static wn_status try_array(input_source *source, int row_axis, bool needs_coordinates,
+                           wn_error *error) {
+    reader *r = create(source, needs_coordinates);
+    if (!r)
+        return fail_memory(error);
+    return finish(r, table_array_open(&r->table, &source->array, row_axis, error), NULL, error);
+}
+
+/* The rows run along either axis, the longer one first. Coordinates tell which, if there are any.
+ */
+wn_status table_read_array(input_source *source, wn_error *error) {
+    int longer = source->array.shape.size[1] > source->array.shape.size[0];
+    const struct {
+        int row_axis;
+        bool needs_coordinates;
+    } ATTEMPTS[] = {{longer, true}, {!longer, true}, {longer, false}};
+    wn_status status = WN_INVALID;
+    for (size_t k = 0; status == WN_INVALID && k < sizeof ATTEMPTS / sizeof *ATTEMPTS; k++)
+        status = try_array(source, ATTEMPTS[k].row_axis, ATTEMPTS[k].needs_coordinates, error);
+    return status;
+}
+
+wn_status table_read_listed(input_source *source, const array_layout *chain,
+                            const site_coordinates *list, bool *near_grid, wn_error *error) {
+    reader *r = create(source, true);
+    *near_grid = false;
+    if (!r)
+        return fail_memory(error);
+    r->is_listed = true;
+    return finish(r, table_array_open_listed(&r->table, &source->array, chain, list, error),
+                  near_grid, error);
 }

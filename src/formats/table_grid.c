@@ -1,10 +1,10 @@
-/* Finds which columns are coordinates: those whose distinct values span a grid with as many points
- * as the table has rows, and that leave a matrix's worth of columns. */
+/* The distinct values in the leading columns of a table, which may be the axes of a grid. */
 #include "formats/table.h"
 
 #include <complex.h>
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* Coordinates this close, beside their range, differ by rounding alone. */
 static const double SAME = 1e-6;
@@ -12,11 +12,8 @@ static const double SAME = 1e-6;
 /* A step may be off by this part of the usual one, as on a fine grid printed with few decimals. */
 static const double UNEVEN = 0.3;
 
-/* With sites missing or doubled, the rows and the grid's points may differ by this factor. */
-static const double MAX_MISMATCH = 4;
-
 const char *table_axis_name(int axis) {
-    static const char *const NAMES[LAYOUT_MAX_RANK] = {
+    static const char *const NAMES[TABLE_MAX_COORDINATES] = {
         "x", "y", "z", "coordinate 4", "coordinate 5", "coordinate 6", "coordinate 7"};
     return NAMES[axis];
 }
@@ -62,11 +59,28 @@ static wn_status axis_add(table_axis *axis, wn_complex number, wn_error *error) 
 }
 
 wn_status table_grid_add(table_grid *grid, const table_rows *table, wn_error *error) {
-    grid->rows++;
+    int columns = table->columns - table->header.ignored;
     grid->is_complex |= (table->marks & NUMBER_COMPLEX) != 0;
-    for (int k = 0; k < TABLE_LEADING && k < table->columns; k++)
-        TRY(axis_add(&grid->columns[k], table->values[k], error));
+    int constant = 0, most = grid->rows ? grid->constant_end : columns;
+    while (constant < most && (!grid->rows || table->values[columns - 1 - constant] ==
+                                                  grid->last[columns - 1 - constant]))
+        constant++;
+    grid->constant_end = constant;
+    memcpy(grid->last, table->values, (size_t)columns * sizeof *grid->last);
+    grid->rows++;
+    /* Sorting is slow, so it stops after as many varying columns as could be coordinates. */
+    for (int k = 0, varying = 0; k < TABLE_LEADING && k < columns; k++) {
+        table_axis *axis = &grid->columns[k];
+        axis->unfit |= varying > TABLE_MAX_COORDINATES && !(table->header.named >> k & 1);
+        TRY(axis_add(axis, table->values[k], error));
+        varying += axis->unfit || axis->count > 1;
+    }
     return WN_OK;
+}
+
+void table_grid_finish(table_grid *grid) {
+    for (int k = 0; k < TABLE_LEADING; k++)
+        compact(&grid->columns[k], grid->columns[k].too_many ? 0 : SAME);
 }
 
 void table_grid_free(table_grid *grid) {
@@ -83,7 +97,12 @@ size_t table_axis_index(const table_axis *axis, double value) {
     return low;
 }
 
-static wn_status check_even(const table_axis *axis, const char *name, wn_error *error) {
+wn_status table_axis_check(const table_axis *axis, const char *name, wn_error *error) {
+    if (axis->too_many)
+        return FAIL(error, WN_INVALID,
+                    "The table has more than %d values of %s, which is the limit. Save the field "
+                    "as .npy.",
+                    TABLE_MAX_SIDE, name);
     if (axis->count < 3)
         return WN_OK;
     size_t count = axis->count - 1;
@@ -107,94 +126,8 @@ static wn_status check_even(const table_axis *axis, const char *name, wn_error *
             return FAIL(error, WN_INVALID,
                         "The table's %s is not evenly spaced: it goes from %g to %g, where the "
                         "usual step is %g. Start each row with the site's indices or momenta, on "
-                        "a regular grid along the axes of the lattice.",
+                        "a regular grid. " TABLE_SKEW_ADVICE,
                         name, values[k], values[k + 1], usual);
-    }
-    return WN_OK;
-}
-
-/* One way to read the columns. */
-typedef struct {
-    int first, dim, n;
-    bool in_pairs;
-    double mismatch; /* the ratio of rows and points, at least 1 */
-} reading;
-
-static int root_of(int square) {
-    int n = (int)lround(sqrt(square));
-    return n * n == square && n <= WN_MAX_N ? n : 0;
-}
-
-/* Sets `n` to 0 if the columns after the coordinates cannot be a matrix. */
-static reading try_reading(const table_grid *grid, int columns, int first, int dim) {
-    reading r = {.first = first, .dim = dim};
-    int entries = columns - first - dim;
-    if (entries < 1 || (entries == 1 && !grid->is_complex))
-        return r;
-    r.in_pairs = !grid->is_complex && entries % 2 == 0 && root_of(entries / 2);
-    r.n = root_of(r.in_pairs ? entries / 2 : entries);
-    if (dim > WN_MAX_DIM && r.n != 1)
-        r.n = 0;
-    double points = 1, rows = (double)grid->rows;
-    for (int k = first; k < first + dim; k++) {
-        const table_axis *axis = &grid->columns[k];
-        points *= axis->unfit ? INFINITY : axis->too_many ? rows : (double)axis->count;
-    }
-    r.mismatch = fmax(points / rows, rows / points);
-    return r;
-}
-
-/* Row numbers look like a chain's coordinate, so a whole grid must follow them. */
-static bool follows_row_numbers(const table_grid *grid, const reading *r) {
-    const table_axis *numbers = &grid->columns[0];
-    bool plausible = !numbers->unfit && (numbers->too_many || 2 * numbers->count > grid->rows) &&
-                     numbers->values[0] == floor(numbers->values[0]) && r->mismatch < 2;
-    for (int k = 1; plausible && k <= r->dim; k++) {
-        const table_axis *axis = &grid->columns[k];
-        plausible =
-            axis->count >= (k <= 3 ? WN_MIN_SIDE : 2) && check_even(axis, "", NULL) == WN_OK;
-    }
-    return plausible;
-}
-
-static wn_status fail_no_grid(const table_grid *grid, int columns, bool columns_fit,
-                              wn_error *error) {
-    return FAIL(error, WN_INVALID,
-                "The table, of %zu rows with %d %s numbers each, is not a field: %s. Each row "
-                "needs the 1, 3 or 5 coordinates of its site, and then the N x N matrix row by "
-                "row, as N^2 complex or 2 N^2 real numbers, with N at most %d.",
-                grid->rows, columns, grid->is_complex ? "complex" : "real",
-                columns_fit ? "a column is missing, or its first columns do not form a grid"
-                            : "that number of columns does not fit",
-                WN_MAX_N);
-}
-
-wn_status table_grid_choose(table_grid *grid, int columns, wn_error *error) {
-    for (int k = 0; k < TABLE_LEADING; k++)
-        compact(&grid->columns[k], grid->columns[k].too_many ? 0 : SAME);
-    reading best = {.mismatch = MAX_MISMATCH};
-    bool columns_fit = false;
-    for (int first = 1; first >= 0 && best.n == 0 && grid->rows > 0; first--)
-        for (int dim = 1; dim <= LAYOUT_MAX_RANK; dim++) {
-            reading r = try_reading(grid, columns, first, dim);
-            columns_fit |= r.n > 0 && first == 0 && dim % 2 == 1;
-            if (r.n > 0 && r.mismatch < best.mismatch && (!first || follows_row_numbers(grid, &r)))
-                best = r;
-        }
-    if (best.n == 0)
-        return fail_no_grid(grid, columns, columns_fit, error);
-    grid->first = best.first;
-    grid->dim = best.dim;
-    grid->n = best.n;
-    grid->in_pairs = best.in_pairs;
-    for (int k = 0; k < grid->dim; k++) {
-        const table_axis *axis = &grid->columns[grid->first + k];
-        if (axis->too_many)
-            return FAIL(error, WN_INVALID,
-                        "The table has more than %d values of %s, which is the limit. Save the "
-                        "field as .npy.",
-                        TABLE_MAX_SIDE, table_axis_name(k));
-        TRY(check_even(axis, table_axis_name(k), error));
     }
     return WN_OK;
 }

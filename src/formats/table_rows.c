@@ -3,12 +3,15 @@
 
 #include <complex.h>
 #include <limits.h>
+#include <math.h>
+#include <stdio.h>
 #include <string.h>
 
 enum { SAMPLED_LINES = 256, SAMPLED_BYTES = 1 << 21, MAX_PREAMBLE = 8, LEAST_PERIODS = 4 };
 
 typedef struct {
     int counts[SAMPLED_LINES]; /* of the first lines of numbers */
+    wn_complex firsts[SAMPLED_LINES];
     int size;
 } line_sample;
 
@@ -28,10 +31,11 @@ static wn_status fail_no_numbers(text_rows *rows, wn_error *error) {
     if (is_spec)
         return FAIL(error, WN_INVALID,
                     "The file looks like a job in JSON, not like a field. Submit it as a job.");
-    return FAIL(error, WN_MALFORMED,
-                "The file is not in a format that winding reads: as text, it has no rows of "
-                "numbers. Save the field as .npy, .npz, HDF5, MATLAB, a text table or a wannier90 "
-                "file.");
+    return FAIL(
+        error, WN_MALFORMED,
+        "The file is not in a format that winding reads: as text, it has no rows of "
+        "numbers. Save the field as .npy, .npz, HDF5, MATLAB, a text table, nested lists or a "
+        "wannier90 file.");
 }
 
 static wn_status take_sample(text_rows *rows, line_sample *sample, wn_error *error) {
@@ -41,8 +45,10 @@ static wn_status take_sample(text_rows *rows, line_sample *sample, wn_error *err
         TRY(rows_next(rows, error));
         if (rows->kind == ROW_END)
             break;
-        if (holds_numbers(rows))
-            sample->counts[sample->size++] = rows->count;
+        if (!holds_numbers(rows))
+            continue;
+        sample->firsts[sample->size] = rows->values[0];
+        sample->counts[sample->size++] = rows->count;
     }
     return sample->size ? WN_OK : fail_no_numbers(rows, error);
 }
@@ -78,6 +84,17 @@ static int commonest_count(const line_sample *sample) {
     return best;
 }
 
+/* True if each row starts with a whole number of its own. */
+static bool starts_with_row_numbers(const line_sample *sample, int columns) {
+    for (int k = 0; k < sample->size; k++)
+        for (int other = 0; other <= k && sample->counts[k] == columns; other++)
+            if (other == k ? sample->firsts[k] != floor(creal(sample->firsts[k]))
+                           : sample->counts[other] == columns &&
+                                 sample->firsts[other] == sample->firsts[k])
+                return false;
+    return true;
+}
+
 /* pandas heads its columns with 0, 1, 2 and so on. */
 static bool counts_columns(const text_rows *rows) {
     for (int k = 0; k < rows->count; k++)
@@ -98,19 +115,40 @@ static bool is_preamble(const table_rows *table) {
            rows_integers(rows, 0, rows->count, 1, INT_MAX, NULL);
 }
 
+static void quote(table_quote *quoted, const text_lines *lines) {
+    const char *text = lines->text + strspn(lines->text, " \t#!%/");
+    size_t length = 0;
+    for (; *text && length < sizeof quoted->text - sizeof "..."; text++)
+        if (!strchr(" \t", *text) || !strchr(" \t", text[1]))
+            quoted->text[length++] = *text == '\t' ? ' ' : *text;
+    snprintf(quoted->text + length, sizeof "...", "%s", *text ? "..." : "");
+    quoted->line = lines->number;
+}
+
+/* The last header that names the axes counts, or else the last that names anything. */
+static void read_title(table_rows *table, bool numbered) {
+    const text_lines *lines = &table->rows->lines;
+    table_header *header = &table->candidate;
+    if (header_parse(lines->text, table->columns, numbered, header) &&
+        (header->names_axes || !table->header.names_axes) &&
+        (header->entries || !table->header.entries)) {
+        table->header = *header;
+        quote(&table->header_text, lines);
+    } else if (strpbrk(lines->text, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ")) {
+        quote(&table->other_text, lines);
+    }
+}
+
 /* `skip` lines of numbers come before a wrapped table. */
-static wn_status read_preamble(table_rows *table, int skip, wn_error *error) {
+static wn_status read_preamble(table_rows *table, int skip, bool numbered, wn_error *error) {
     text_rows *rows = table->rows;
-    table_header header;
     for (lines_rewind(&rows->lines);; table->preamble++) {
         TRY(rows_next(rows, error));
         bool data = table->wrapped ? holds_numbers(rows) && skip-- == 0 : !is_preamble(table);
         if (data || rows->kind == ROW_END)
             return WN_OK;
-        if (rows->kind == ROW_TEXT &&
-            table_header_parse(rows->lines.text, table->columns, &header) &&
-            (header.names_axes || !table->header.names_axes))
-            table->header = header;
+        if (rows->kind == ROW_TEXT || (rows->kind == ROW_BROKEN && rows->count == 1))
+            read_title(table, numbered);
     }
 }
 
@@ -123,7 +161,8 @@ wn_status table_rows_open(table_rows *table, text_rows *rows, wn_error *error) {
     table->wrapped = table->columns > 0;
     if (!table->wrapped)
         table->columns = commonest_count(&sample);
-    return read_preamble(table, skip, error);
+    return read_preamble(
+        table, skip, !table->wrapped && starts_with_row_numbers(&sample, table->columns), error);
 }
 
 static void pass_over(table_rows *table, bool noteworthy) {
@@ -136,6 +175,10 @@ static void pass_over(table_rows *table, bool noteworthy) {
 }
 
 wn_status table_rows_first(table_rows *table, wn_error *error) {
+    if (table->array) {
+        table->line = 0;
+        return table_array_next(table, error);
+    }
     lines_rewind(&table->rows->lines);
     table->skipped = 0;
     for (size_t k = 0; k < table->preamble; k++) {
@@ -170,6 +213,8 @@ static wn_status next_line(table_rows *table, wn_error *error) {
 }
 
 wn_status table_rows_next(table_rows *table, wn_error *error) {
+    if (table->array)
+        return table_array_next(table, error);
     const text_rows *rows = table->rows;
     wn_complex *values = table->header.reordered ? table->as_written : table->values;
     int count = 0;

@@ -4,6 +4,7 @@
 
 #include "formats/hoppings.h"
 #include "formats/rows.h"
+#include "formats/source.h"
 
 #include <jansson.h>
 
@@ -12,9 +13,30 @@ static inline bool wannier_is_title(const text_rows *rows) {
     return rows->kind == ROW_TEXT || (rows->kind == ROW_BROKEN && rows->lines.number == 1);
 }
 
-/* Reads an _hr.dat, or a _tb.dat, from its start. */
-wn_status wannier_read(text_rows *rows, bool is_tb, hopping_model *model, json_t *notes,
+typedef struct {
+    bool is_tb;
+
+    /* A list of hoppings without a header. */
+    int orbitals; /* 0 for any other file */
+    int first_orbital, axes, columns;
+    size_t title_line; /* of the last text before the rows, or 0 */
+    bool names_orbitals, column_first;
+} wannier_form;
+
+/* Fills in the form if the text is a list of hoppings without a header, and rewinds it. */
+wn_status wannier_detect_list(text_rows *rows, wannier_form *form, wn_error *error);
+
+/* Reads such a list, an _hr.dat or a _tb.dat from its start. */
+wn_status wannier_read(input_source *source, text_rows *rows, const wannier_form *form,
                        wn_error *error);
+
+/* Refuses a model that has lost rows. `declared` is the header's number of lattice vectors, or 0,
+ * and `counted` says that it also gave the right number of rows. */
+wn_status wannier_check_gaps(const hopping_table *table, size_t declared, bool counted,
+                             json_t *notes, wn_error *error);
+
+/* Heeds the handedness of the cell, and the option `frame`. */
+wn_status wannier_orient(input_source *source, wn_error *error);
 
 /* How the rows of a file are ordered. */
 typedef enum {
@@ -29,8 +51,8 @@ wn_status wannier_apply_weights(hopping_table *table, const int *weights, row_or
 /* Checks a _wsvec.dat on its own. */
 wn_status wsvec_check(text_rows *rows, json_t *notes, wn_error *error);
 
-/* Spreads each hopping evenly over the vectors R + T that the file lists for it. Errors have the
- * pointer "/wsvec". */
-wn_status wsvec_apply(const char *path, hopping_model *model, json_t *notes, wn_error *error);
+/* Spreads each hopping evenly over the vectors R + T that the option `wsvec` lists for it. Errors
+ * have the pointer "/wsvec". */
+wn_status wsvec_apply(input_source *source, wn_error *error);
 
 #endif

@@ -1,5 +1,6 @@
 /* After its title, a _wsvec.dat has a block for each hopping: the line "R1 R2 R3 m n", a count, and
  * that many shifts "T1 T2 T3". */
+#include "base/files.h"
 #include "formats/notes.h"
 #include "formats/source.h"
 #include "formats/wannier.h"
@@ -11,6 +12,7 @@ typedef struct {
     text_rows *rows;
     hopping_table *from, *to; /* NULL when the file is only checked */
     size_t blocks;
+    bool sparse;         /* the model left out vectors without hoppings */
     bool applied_before; /* wannier90 has already put the shifts in its other files */
 } reader;
 
@@ -37,8 +39,10 @@ static wn_status take_hopping(reader *r, const int head[5], size_t *entry, wn_er
     int n = r->from->model.n;
     char name[HOPPING_NAME_SIZE];
     size_t index;
-    if (!hoppings_find(r->from, head, &index) || head[3] < 1 || head[3] > n || head[4] < 1 ||
-        head[4] > n) {
+    bool known = head[3] >= 1 && head[3] <= n && head[4] >= 1 && head[4] <= n;
+    if (known && r->sparse)
+        TRY(hoppings_place(r->from, head, &index, error));
+    if (!known || !hoppings_find(r->from, head, &index)) {
         snprintf(name, sizeof name, "%zu", r->rows->lines.number);
         return fail_mismatch("has a hopping that the model lacks, in line", name, error);
     }
@@ -100,14 +104,19 @@ wn_status wsvec_check(text_rows *rows, json_t *notes, wn_error *error) {
     return WN_OK;
 }
 
-wn_status wsvec_apply(const char *path, hopping_model *model, json_t *notes, wn_error *error) {
+wn_status wsvec_apply(input_source *source, wn_error *error) {
+    const char *path = source->options.wsvec;
+    hopping_model *model = &source->model;
+    json_t *notes = source->info->notes;
     hopping_table from, to = {.model.n = model->n};
-    reader r = {.from = &from, .to = &to};
+    reader r = {.from = &from, .to = &to, .sparse = source->is_sparse};
     int fd = -1;
     size_t size = 0;
     wn_status status = hoppings_adopt(&from, model, error);
     if (status == WN_OK)
         status = source_open_file(path, &fd, &size, error);
+    if (status == WN_OK && gzip_detect(fd))
+        status = gzip_unpack(&fd, &size, NULL, NULL, error);
     if (status == WN_OK)
         status = rows_open(&r.rows, fd, size, NULL, error);
     if (status == WN_OK)
@@ -125,4 +134,20 @@ wn_status wsvec_apply(const char *path, hopping_model *model, json_t *notes, wn_
     else
         NOTE(notes, "Applied the _wsvec.dat, which gives %zu lattice vectors.", model->count);
     return WN_OK;
+}
+
+bool input_find_wsvec(const char *model, char wsvec[PATH_MAX]) {
+    static const char *const ENDINGS[] = {"hr.dat", "tb.dat", "hr.dat.gz", "tb.dat.gz"};
+    size_t length = strlen(model);
+    for (size_t k = 0; k < sizeof ENDINGS / sizeof *ENDINGS; k++) {
+        size_t size = strlen(ENDINGS[k]);
+        if (length < size || strcmp(model + length - size, ENDINGS[k]) != 0)
+            continue;
+        for (int packed = 0; packed < 2; packed++)
+            if (path_format(wsvec, NULL, "%.*swsvec.dat%s", (int)(length - size), model,
+                            packed ? ".gz" : "") == WN_OK &&
+                access(wsvec, R_OK) == 0)
+                return true;
+    }
+    return false;
 }

@@ -1,5 +1,6 @@
 /* What a run reports. */
 #include "base/clock.h"
+#include "job/assumptions.h"
 #include "job/lattice_json.h"
 #include "job/runner.h"
 #include "job/verdict_json.h"
@@ -32,6 +33,8 @@ static json_t *result_of(const job_runner *run, bool measured) {
         text_json_number(last.W), "S", text_json_number(last.S), "verdict", verdict_of(run), "L",
         lattice_json(&run->lattice), "N", hamiltonian_block_size(&source->h), "eta",
         text_json_number(measured ? run->plan.flow.eta : NAN), "group", group);
+    if (run->evidence)
+        assumptions_report(run, json_object_get(result, "verdict"));
     if (run->has_gap)
         json_object_set_new(result, "gap", gap_of(run));
     if (source->h.basis)

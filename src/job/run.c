@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 #include "flow/series.h"
+#include "job/assumptions.h"
 #include "job/runner.h"
 #include "job/snapshot.h"
 
@@ -32,6 +33,10 @@ static wn_status start_flow(job_runner *run) {
     run->plan.flow.isa = job_isa();
     wn_field field = {0};
     wn_status status = runner_prepare(run, &field);
+    if (status == WN_OK || status == WN_SINGULAR) {
+        wn_status weighed = assumptions_weigh(run);
+        status = weighed == WN_OK ? status : weighed;
+    }
     if (status == WN_OK && host->directory && run->plan.flow.t_end > 0)
         status = checkpoint_load(host->directory, run->spec, run->plan.points, state, host->team,
                                  &run->error);
@@ -119,6 +124,7 @@ wn_status job_run(const json_t *spec, const job_host *host, json_t **outcome) {
     wn_flow_free(run.state.flow);
     free(run.state.series);
     wn_evidence_free(run.evidence);
+    json_decref(run.assumed);
     plan_free(&run.plan);
     return *outcome ? status : WN_NO_MEMORY;
 }

@@ -21,6 +21,8 @@ typedef struct {
      * the checkpoint that it finds here. */
     const char *directory;
 
+    bool is_trial; /* of another reading of a job's file, so it tries no further ones */
+
     void *context;
     /* Each point in order. A resumed run first repeats the points that its checkpoint holds. */
     void (*point)(void *context, size_t index, const wn_point *point);

@@ -18,6 +18,7 @@ typedef struct {
 
     wn_lattice lattice;
     wn_evidence *evidence; /* NULL without a verdict */
+    json_t *assumed;       /* owned; see assumptions.h */
     bool has_gap;
     double gap, gap_momentum[WN_MAX_DIM];
     bool is_open;

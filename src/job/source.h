@@ -35,7 +35,11 @@ typedef struct {
     json_t *unused_params; /* owned; the keys are their names */
 
     char path[PATH_MAX], wsvec_path[PATH_MAX]; /* uploads */
+    bool has_wsvec_beside;                     /* at `wsvec_path`, and not in use */
     input_options input;
+    input_momenta momenta;
+    input_assumption assumed[INPUT_MAX_ASSUMPTIONS];
+    int assumption_count;
     size_t hoppings;
     hopping_model hopping; /* read by source_build */
 
@@ -67,6 +71,7 @@ wn_status source_note(field_source *source, wn_error *error, const char *format,
 
 /* The parts of source_read. */
 wn_status source_read_lattice(const key_reader *field, field_source *source);
+wn_status source_read_options(const key_reader *field, job_uploads *uploads, field_source *source);
 wn_status source_read_boundary(const key_reader *field, int dim, bool open[WN_MAX_DIM]);
 wn_status source_limit_lattice(const key_reader *field, field_source *source);
 wn_status source_read_formula(const key_reader *field, field_source *source);

@@ -9,6 +9,7 @@
 #include <winding/models.h>
 
 #define COMMON_KEYS "L", "L_max", "boundary", "energy", "chiral", "noise", "seed", NULL
+#define READING_KEYS "axes", "dataset", "wsvec", "parts", "components", "frame"
 
 static const char *const MODELS[] = {"wilson", "random", "formula", NULL};
 static const char *const *const MODEL_KEYS[] = {
@@ -16,7 +17,7 @@ static const char *const *const MODEL_KEYS[] = {
     [SOURCE_RANDOM] = (const char *const[]){"model", "N", "amplitude", "group", COMMON_KEYS},
     [SOURCE_FORMULA] = (const char *const[]){"model", "params", "terms", "matrix", COMMON_KEYS},
 };
-static const char *const UPLOAD_KEYS[] = {"upload", "axes", "dataset", "wsvec", COMMON_KEYS};
+static const char *const UPLOAD_KEYS[] = {"upload", READING_KEYS, COMMON_KEYS};
 
 wn_status source_note(field_source *source, wn_error *error, const char *format, ...) {
     char text[sizeof error->message];
@@ -70,8 +71,10 @@ static wn_status adopt_array(const key_reader *field, const input_info *info,
     const wn_lattice *lattice = &info->lattice;
     if (key_get(field, "L")) {
         TRY(source_read_lattice(field, source));
+        size_t bytes = sizeof(int) * (size_t)lattice->dim;
         if (source->any_automatic || source->lattice.dim != lattice->dim ||
-            memcmp(source->lattice.size, lattice->size, sizeof(int) * (size_t)lattice->dim) != 0)
+            (memcmp(source->lattice.size, lattice->size, bytes) != 0 &&
+             memcmp(source->lattice.size, info->saved_sides, bytes) != 0))
             return KEY_FAIL(field, "L",
                             "An array has its own lattice, which is not this one. Leave "
                             "out \"L\".");
@@ -89,10 +92,19 @@ static wn_status adopt_upload(const key_reader *field, const input_info *info,
     source->kind = info->kind == INPUT_ARRAY ? SOURCE_ARRAY : SOURCE_HOPPING;
     source->h.n = info->n;
     source->hoppings = info->hoppings;
+    source->momenta = info->momenta;
+    source->assumption_count = info->assumption_count;
+    memcpy(source->assumed, info->assumed, sizeof source->assumed);
     if (info->notes && json_array_extend(source->notes, info->notes) != 0)
         return fail_memory(field->error);
     if (source->kind == SOURCE_ARRAY)
         return adopt_array(field, info, source);
+    if (source->has_wsvec_beside)
+        TRY(source_note(
+            source, field->error,
+            "%.300s lies beside the model, and was not applied. To apply it, give it as "
+            "\"wsvec\".",
+            source->wsvec_path));
     TRY(source_read_lattice(field, source));
     if (source->lattice.dim > 3)
         return KEY_FAIL(field, "L",
@@ -112,16 +124,7 @@ static wn_status read_upload(const key_reader *field, job_uploads *uploads, fiel
         field, "upload",
         job_uploads_find(uploads, key_get(field, "upload"), source->path, field->error)));
     TRY(key_keep(field, "upload"));
-    if (key_get(field, "wsvec")) {
-        TRY(key_result(
-            field, "wsvec",
-            job_uploads_find(uploads, key_get(field, "wsvec"), source->wsvec_path, field->error)));
-        TRY(key_keep(field, "wsvec"));
-        source->input.wsvec = source->wsvec_path;
-    }
-    TRY(key_string(field, "axes", &source->input.axes));
-    TRY(key_string(field, "dataset", &source->input.dataset));
-    TRY(source_read_boundary(field, 0, source->input.open));
+    TRY(source_read_options(field, uploads, source));
     TRY(blame_upload(
         field, job_uploads_inspect(uploads, source->path, &source->input, info, field->error)));
     return adopt_upload(field, info, source);
@@ -147,8 +150,8 @@ static wn_status read_keys(const key_reader *field, job_uploads *uploads, field_
                            input_info *info) {
     if (!key_get(field, "upload") && !key_get(field, "model")) {
         TRY(key_only(field, (const char *const[]){"model", "upload", "m", "N", "amplitude", "group",
-                                                  "params", "terms", "matrix", "axes", "dataset",
-                                                  "wsvec", COMMON_KEYS}));
+                                                  "params", "terms", "matrix", READING_KEYS,
+                                                  COMMON_KEYS}));
         return KEY_FAIL(field, "model",
                         "The field needs a \"model\" (\"wilson\", \"random\" or "
                         "\"formula\") or an \"upload\".");

@@ -6,6 +6,7 @@
 #include "lattice/unitarise.h"
 
 #include <pthread.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -70,20 +71,22 @@ wn_status job_uploads_find(job_uploads *uploads, const json_t *id, char path[PAT
 }
 
 static char *cache_key(const char *path, const input_options *options) {
-    int open = 0;
+    const char *texts[] = {path,           options->axes,       options->dataset, options->wsvec,
+                           options->parts, options->components, options->frame};
+    char *key = NULL;
+    size_t size;
+    FILE *out = open_memstream(&key, &size);
+    if (!out)
+        return NULL;
     for (int axis = 0; axis < WN_MAX_DIM; axis++)
-        open |= options->open[axis] << axis;
-    const char *texts[] = {options->axes, options->dataset, options->wsvec};
-    int sizes[3];
-    for (int i = 0; i < 3; i++) {
-        sizes[i] = texts[i] ? (int)strlen(texts[i]) : -1;
-        texts[i] = texts[i] ? texts[i] : "";
-    }
-    char *key;
-    return asprintf(&key, "%d %d %d %d %s%s%s%s", open, sizes[0], sizes[1], sizes[2], texts[0],
-                    texts[1], texts[2], path) < 0
-               ? NULL
-               : key;
+        fprintf(out, "%d %d ", options->open[axis],
+                axis < options->dim ? options->sides[axis] : -1);
+    for (size_t k = 0; k < sizeof texts / sizeof *texts; k++)
+        fprintf(out, "%d:%s", texts[k] ? (int)strlen(texts[k]) : -1, texts[k] ? texts[k] : "");
+    if (fclose(out) == 0)
+        return key;
+    free(key);
+    return NULL;
 }
 
 static cache_entry *cache_find(job_uploads *uploads, const char *key) {
@@ -218,7 +221,8 @@ wn_status job_uploads_describe(job_uploads *uploads, const char *path, const cha
     input_options options = {.axes = axes, .dataset = dataset};
     wn_status status = job_uploads_inspect(uploads, path, &options, &info, &problem);
     bool needs = status != WN_OK && ((!axes && !strcmp(problem.pointer, "/axes")) ||
-                                     (!dataset && !strcmp(problem.pointer, "/dataset")));
+                                     (!dataset && !strcmp(problem.pointer, "/dataset")) ||
+                                     !strcmp(problem.pointer, "/L"));
     *description = status == WN_OK || needs ? describe(&info, needs ? &problem : NULL) : NULL;
     input_info_free(&info);
     if (status != WN_OK && !needs)

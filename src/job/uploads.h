@@ -33,8 +33,8 @@ wn_status job_uploads_sample(job_uploads *uploads, const char *path, const input
                              wn_complex *samples, int *count, wn_error *error);
 
 /* Says how a file reads, as {"kind", "format", "L", "N", "datasets", "needs", "notes"}, or refuses
- * it. A file that a job can read only with `axes` or `dataset` is accepted, and "needs" names that
- * key. `axes` and `dataset` may be NULL. */
+ * it. A file that a job can read only with `axes`, `dataset` or `L` is accepted, and "needs" names
+ * that key. `axes` and `dataset` may be NULL. */
 wn_status job_uploads_describe(job_uploads *uploads, const char *path, const char *axes,
                                const char *dataset, json_t **description, wn_error *error);
 

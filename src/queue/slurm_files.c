@@ -86,7 +86,7 @@ static wn_status add_upload(slurm_executor *self, slurm_task *task, const json_t
                             wn_error *error) {
     char name[32], from[PATH_MAX], to[PATH_MAX];
     snprintf(name, sizeof name, SPOOL_UPLOAD, (long long)json_integer_value(id));
-    if (!id || json_object_get(task->uploads, name))
+    if (!json_is_number(id) || json_object_get(task->uploads, name))
         return WN_OK;
     TRY(path_format(to, error, "%s/%s", self->root, name));
     bool present;

@@ -143,7 +143,7 @@ REFUSED = {
     "cut short: an array of shape (4294967296, ": declared((2**32, 2**32, 4, 2, 2)),
     "more bytes than its array": npy_bytes(G) * 2,
     "no valid 'shape'": declared((-4, 4)),
-    "compressed with gzip": b"\x1f\x8b\x08\0" + bytes(20),
+    "gzip file is cut short or damaged": b"\x1f\x8b\x08\0" + bytes(20),
     "pickle": b"\x80\x04\x95" + bytes(20),
     "not in a format that winding reads": bytes(range(256)),
     "job in JSON": b'{"field": {"model": "wilson", "L": 10, "m": 1}}',

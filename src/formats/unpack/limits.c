@@ -16,7 +16,11 @@ static const double CPU_SECONDS = 5, BYTES_PER_SECOND = 5e6, WALL_TIME_FACTOR = 
 /* An array may be this large, or this many times as large as its file. */
 static const double ANY_ARRAY_BYTES = 1 << 30, MAX_EXPANSION = 100;
 
-static double file_bytes, mapped_at_start;
+/* Opening one of many small datasets takes as long as reading this much, and it takes up at least
+ * so much of the file. */
+static const double OBJECT_BYTES = 1000, SMALLEST_OBJECT_BYTES = 64;
+
+static double file_bytes, mapped_at_start, admitted_bytes;
 
 static void set_limit(int resource, double value) {
     struct rlimit limit;
@@ -27,7 +31,8 @@ static void set_limit(int resource, double value) {
 }
 
 static void allow(double array_bytes, double memory) {
-    double seconds = CPU_SECONDS + (file_bytes + array_bytes) / BYTES_PER_SECOND;
+    admitted_bytes += array_bytes;
+    double seconds = CPU_SECONDS + (file_bytes + admitted_bytes) / BYTES_PER_SECOND;
     set_limit(RLIMIT_AS, mapped_at_start + UNPACK_MEMORY_BYTES + memory);
     set_limit(RLIMIT_CPU, seconds);
     alarm((unsigned)(WALL_TIME_FACTOR * seconds));
@@ -88,4 +93,8 @@ wn_status limits_admit(const array_file *array, double stored, double memory, wn
                     size);
     allow(bytes, memory);
     return WN_OK;
+}
+
+void limits_allow_objects(double count) {
+    allow(OBJECT_BYTES * fmin(count, file_bytes / SMALLEST_OBJECT_BYTES), 0);
 }

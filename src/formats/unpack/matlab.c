@@ -1,4 +1,5 @@
 /* MATLAB files of versions 5 to 7. Version 7.3 is HDF5. */
+#include "formats/layout.h"
 #include "formats/unpack/unpack.h"
 
 #include <fcntl.h>
@@ -92,13 +93,29 @@ static bool describe(const matvar_t *variable, array_file *array) {
     return true;
 }
 
+/* True for a cell array that starts with a matrix. It is joined into one of complex doubles. */
+static bool describe_cells(matvar_t *variable, array_file *array) {
+    if (variable->class_type != MAT_C_CELL || variable->rank < 1 ||
+        variable->rank > LAYOUT_MAX_RANK || !variable->dims || !variable->data)
+        return false;
+    array_shape cells = {.rank = variable->rank};
+    memcpy(cells.size, variable->dims, (size_t)variable->rank * sizeof *variable->dims);
+    const matvar_t *first = array_elements(&cells) > 1 ? Mat_VarGetCell(variable, 0) : NULL;
+    if (!first || !describe(first, array) || !catalogue_is_matrix(&array->shape))
+        return false;
+    array->shape = catalogue_matrices_shape(&array->shape, &cells);
+    array->shape.is_complex = true;
+    array->width = sizeof(double);
+    return true;
+}
+
 /* Goes through a variable and the fields of a lone struct. Adds each to `arrays` if that is given,
  * and returns the one called `wanted`. */
 static matvar_t *walk(matvar_t *variable, const char *parent, int depth, catalogue *arrays,
                       const char *wanted) {
     if (!variable || !variable->name || !*variable->name)
         return NULL;
-    char name[UNPACK_MAX_NAME];
+    char name[CATALOGUE_MAX_NAME];
     snprintf(name, sizeof name, "%s%s%s", parent, depth ? "." : "", variable->name);
     if (variable->class_type == MAT_C_STRUCT && variable->rank == 2 && variable->dims[0] == 1 &&
         variable->dims[1] == 1 && depth < MAX_NESTING) {
@@ -110,21 +127,26 @@ static matvar_t *walk(matvar_t *variable, const char *parent, int depth, catalog
     }
     array_file array;
     wn_error fault = {WN_INVALID,
-                      "It is not a full array of double or single precision. Save one, with "
-                      "cell2mat, full or double as needed.",
+                      "It is neither a full array of double or single precision nor a cell array "
+                      "of matrices. Save one, with cell2mat, full or double as needed.",
                       ""};
-    bool numeric = describe(variable, &array);
+    bool of_matrices = describe_cells(variable, &array);
+    bool numeric = of_matrices || describe(variable, &array);
+    catalogue_entry entry =
+        catalogue_describe(name, numeric ? &array.shape : NULL, numeric ? NULL : &fault);
+    entry.of_matrices = of_matrices;
     if (arrays)
-        catalogue_add(arrays, name, numeric ? &array.shape : NULL, numeric ? NULL : &fault);
+        catalogue_add(arrays, entry);
     return numeric && wanted && strcmp(name, wanted) == 0 ? variable : NULL;
 }
 
-static matvar_t *walk_file(catalogue *arrays, const char *wanted) {
+/* With `whole`, the variable that holds the one wanted is read into memory. */
+static matvar_t *walk_file(catalogue *arrays, const char *wanted, bool whole) {
     Mat_Rewind(file);
     for (matvar_t *variable; (variable = Mat_VarReadNextInfo(file));) {
         matvar_t *found = walk(variable, "", 0, arrays, wanted);
         if (found)
-            return found;
+            return whole && Mat_VarReadDataAll(file, variable) != 0 ? NULL : found;
         Mat_VarFree(variable);
     }
     return NULL;
@@ -136,9 +158,9 @@ static wn_status list(const char *path, catalogue *arrays, wn_error *error) {
     Mat_LogInitFunc(UNPACK_PROGRAM, keep_complaint);
     file = Mat_Open(path, MAT_ACC_RDONLY);
     if (file)
-        walk_file(arrays, NULL);
+        walk_file(arrays, NULL, false);
     /* It also complains of objects, which do no harm beside the field. */
-    if (!file || (complaint.status != WN_OK && arrays->all.count == 0))
+    if (!file || (complaint.status != WN_OK && arrays->count == 0))
         return fail_matio(error);
     return WN_OK;
 }
@@ -153,7 +175,7 @@ static wn_status write_pairs(const mat_complex_split_t *parts, size_t count, siz
             memcpy(pairs + used, (char *)parts->Re + done * width, width);
             memcpy(pairs + used + width, (char *)parts->Im + done * width, width);
         }
-        TRY(write_at(UNPACK_ARRAY_FD, offset, pairs, used, error));
+        TRY(unpack_write(offset, pairs, used, error));
         offset += used;
     }
     return WN_OK;
@@ -172,12 +194,41 @@ static wn_status copy_piece(matvar_t *variable, const array_file *array, size_t 
         return fail_matio(error);
     size_t offset = array->offset + first * element;
     return is_complex ? write_pairs(&parts, count, width, offset, error)
-                      : write_at(UNPACK_ARRAY_FD, offset, values, count * element, error);
+                      : unpack_write(offset, values, count * element, error);
 }
 
-static wn_status extract(const char *name, wn_error *error) {
+static double number_at(const void *data, const array_file *array, size_t index) {
+    return array->width == sizeof(float) ? ((const float *)data)[index]
+                                         : ((const double *)data)[index];
+}
+
+static wn_status extract_cells(matvar_t *variable, const char *name, wn_error *error) {
+    static double pairs[WN_MAX_N * WN_MAX_N][2];
+    array_file array, matrix;
+    if (!variable || !describe_cells(variable, &array))
+        return fail_matio(error);
+    TRY(unpack_begin(&array, INFINITY, 0, error));
+    size_t n = array.shape.size[0], bytes = n * n * sizeof *pairs;
+    for (size_t cell = 0; cell < (size_t)array_bytes(&array) / bytes; cell++) {
+        const matvar_t *member = Mat_VarGetCell(variable, (int)cell);
+        if (!member || !member->data || !describe(member, &matrix) ||
+            !catalogue_is_matrix(&matrix.shape) || matrix.shape.size[0] != n)
+            return unpack_fail_unlike(name, cell, error);
+        const mat_complex_split_t *parts = member->data;
+        for (size_t k = 0; k < n * n; k++) {
+            pairs[k][0] = number_at(member->isComplex ? parts->Re : member->data, &matrix, k);
+            pairs[k][1] = member->isComplex ? number_at(parts->Im, &matrix, k) : 0;
+        }
+        TRY(unpack_write(array.offset + cell * bytes, pairs, bytes, error));
+    }
+    return WN_OK;
+}
+
+static wn_status extract(const catalogue_entry *entry, wn_error *error) {
     array_file array;
-    matvar_t *variable = walk_file(NULL, name);
+    matvar_t *variable = walk_file(NULL, entry->name, entry->of_matrices);
+    if (entry->of_matrices)
+        return extract_cells(variable, entry->name, error);
     if (!variable || !describe(variable, &array))
         return fail_matio(error);
     /* MATLAB stores whole numbers in as little as a byte each. */
@@ -197,4 +248,4 @@ static wn_status extract(const char *name, wn_error *error) {
     return status;
 }
 
-const unpacker UNPACK_MATLAB = {list, extract};
+const unpacker UNPACK_MATLAB = {list, extract, NULL};

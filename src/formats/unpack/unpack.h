@@ -2,7 +2,7 @@
 #ifndef FORMATS_UNPACK_UNPACK_H
 #define FORMATS_UNPACK_UNPACK_H
 
-#include "formats/array.h"
+#include "formats/catalogue.h"
 #include "formats/unpack/report.h"
 
 #include <jansson.h>
@@ -16,42 +16,25 @@ enum { UNPACK_MEMORY_BYTES = 1 << 30 };
 /* Deflate cannot shrink anything by more than 1032. */
 enum { UNPACK_MAX_RATIO = 1100 };
 
-/* How much an array's shape looks like a field's. A mesh of momenta, (L, L, L), could be a chain of
- * L x L matrices, and any complex vector a chain of numbers: those are weak. */
-typedef enum { FIT_NONE, FIT_WEAK, FIT_STRONG, FIT_LEVELS } array_fit;
-
+/* What a file says of its field, beside the numbers. */
 typedef struct {
-    char name[UNPACK_MAX_NAME];
-    array_shape shape;
-    wn_error fault; /* why it cannot be read, unless its status is WN_OK */
-} catalogue_entry;
+    json_t *dimensions; /* a name for each axis, or none */
+    bool in_c_order;    /* its writer lists the axes as C does */
+} unpack_facts;
 
-typedef struct {
-    size_t count;
-    double largest; /* in elements */
-    bool any_complex;
-    catalogue_entry first;
-    char listing[600];
-} catalogue_group;
+/* The attributes, or arrays, in which people name the dimensions. The list ends with NULL. */
+extern const char *const UNPACK_DIMENSION_KEYS[];
 
-/* The arrays of a file, in bounded memory. */
-typedef struct {
-    const char *wanted; /* or NULL */
-    catalogue_group named, all, by_fit[FIT_LEVELS];
-    json_t *datasets; /* the names of those that fit */
-} catalogue;
-
-/* `shape` is NULL for what is no array of numbers, and `fault` for what can be read. */
-void catalogue_add(catalogue *arrays, const char *name, const array_shape *shape,
-                   const wn_error *fault);
-wn_status catalogue_choose(const catalogue *arrays, const char **name, json_t *notes,
-                           wn_error *error);
+/* Adds one name, or each of several as in "kz, ky, kx, row, col". */
+void unpack_add_dimensions(json_t *dimensions, const char *text);
 
 typedef struct {
     /* Opens the file and adds all that it holds. */
     wn_status (*list)(const char *path, catalogue *arrays, wn_error *error);
-    /* Writes one of the listed arrays to UNPACK_ARRAY_FD as .npy. */
-    wn_status (*extract)(const char *name, wn_error *error);
+    /* Writes one of the listed arrays as .npy, with unpack_write. */
+    wn_status (*extract)(const catalogue_entry *entry, wn_error *error);
+    /* May be NULL. */
+    void (*describe)(const catalogue *arrays, const catalogue_entry *field, unpack_facts *facts);
 } unpacker;
 
 /* The second is for Julia and MATLAB, which list their axes in reverse. */
@@ -64,7 +47,16 @@ wn_status limits_start(const char *path, wn_error *error);
  * for writing it, and `memory` bytes more. */
 wn_status limits_admit(const array_file *array, double stored, double memory, wn_error *error);
 
-/* The same, and writes the header, which sets `array->offset`. */
+/* Allows time for opening this many objects, as far as the file can hold them. */
+void limits_allow_objects(double count);
+
+/* Admits the array, and writes the header, which sets `array->offset`. */
 wn_status unpack_begin(array_file *array, double stored, double memory, wn_error *error);
+
+/* Writes at an offset within the .npy that is being extracted. */
+wn_status unpack_write(size_t offset, const void *bytes, size_t size, wn_error *error);
+
+/* Refuses an array of matrices in which one is missing, or unlike the first. */
+wn_status unpack_fail_unlike(const char *name, size_t index, wn_error *error);
 
 #endif
