@@ -68,7 +68,7 @@ static wn_status apply_list(arranger *a, const array_layout *chain, bool *applie
     if (list.count == 0)
         return WN_OK;
     TRY(meshes_measure(&list, chain, &line, &turns, a->error));
-    if (turns <= 1 && list.count == 1)
+    if (line.dim == 1)
         return WN_OK;
     wn_error cause;
     bool near_grid;
@@ -81,7 +81,7 @@ static wn_status apply_list(arranger *a, const array_layout *chain, bool *applie
         return FAIL_AT(a->error, WN_INVALID, "/L",
                        "The momenta \"%s\" do not form a whole grid. %s To take the sites in the "
                        "order saved instead, give \"L\".",
-                       source->meshes->name, cause.message);
+                       source->meshes->name, near_grid ? cause.message : TABLE_SKEW_ADVICE);
     source->mesh_count = 0;
     if (!*applied) {
         a->is_chain = list.count > 1;

@@ -85,13 +85,13 @@ static double decode(const array_file *array, const unsigned char *bytes) {
 /* Reads consecutive elements as pairs of real and imaginary part. */
 static wn_status read_chunk(const array_file *array, size_t first, size_t count, double parts[][2],
                             wn_error *error) {
-    size_t size = array->imaginary ? (size_t)array->width : element_bytes(array);
+    size_t size = array->apart ? (size_t)array->width : element_bytes(array);
     if (size == sizeof(wn_complex) && !array->swapped)
         return read_at(array->fd, array->offset + first * size, parts, count * size, error);
     unsigned char bytes[CHUNK * sizeof(wn_complex)];
-    unsigned char *imaginary = bytes + (array->imaginary ? count * size : (size_t)array->width);
+    unsigned char *imaginary = bytes + (array->apart ? count * size : (size_t)array->width);
     TRY(read_at(array->fd, array->offset + first * size, bytes, count * size, error));
-    if (array->imaginary)
+    if (array->apart)
         TRY(read_at(array->fd, array->imaginary + first * size, imaginary, count * size, error));
     for (size_t i = 0; i < count; i++) {
         parts[i][0] = decode(array, bytes + i * size);

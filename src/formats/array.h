@@ -22,7 +22,8 @@ typedef struct {
     bool swapped;      /* the byte order is not this machine's */
     bool column_major; /* the first axis runs fastest */
     size_t offset;     /* of the data in the file */
-    size_t imaginary;  /* the offset of the imaginary parts if they lie apart, otherwise 0 */
+    bool apart;        /* the imaginary parts follow one another, */
+    size_t imaginary;  /* from this offset on */
     int fd;            /* borrowed */
 } array_file;
 

@@ -123,8 +123,8 @@ static bool is_plain(candidate c) {
 static bool holds_momenta(candidate c) {
     array_shape shape = shape_of(c);
     char stem[NAME_SIZE] = "";
-    return !shape.is_complex && catalogue_fit(&shape) < FIT_STRONG &&
-           name_mesh(c.entry->name, stem) != NAME_NONE;
+    return !shape.is_complex && name_mesh(c.entry->name, stem) != NAME_NONE &&
+           (*stem == 'k' || catalogue_fit(&shape) < FIT_STRONG);
 }
 
 /* `plain` is the size of the largest complex field that was saved as one array. What must first be

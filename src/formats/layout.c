@@ -145,19 +145,22 @@ char *layout_swap(char *axes, char a, char b) {
     return axes;
 }
 
+/* `part` is the axis for the real and the imaginary part, or -1. */
+static bool fits_with(const array_shape *shape, int row, int column, int part) {
+    char axes[LAYOUT_MAX_RANK + 1] = "";
+    const char *letter = LAYOUT_LATTICE_LETTERS "?";
+    for (int axis = 0; axis < shape->rank; axis++)
+        axes[axis] = axis == row ? 'i' : axis == column ? 'j' : axis == part ? 'c' : *letter++;
+    array_layout layout;
+    return layout_parse(shape, axes, &layout, NULL) == WN_OK;
+}
+
 bool layout_is_possible(const array_shape *shape) {
-    if (shape->rank > WN_MAX_DIM + 2)
-        return false;
-    for (int row = 0; row < shape->rank; row++)
-        for (int column = 0; column < row; column++) {
-            char axes[LAYOUT_MAX_RANK + 1] = "";
-            const char *letter = LAYOUT_LATTICE_LETTERS;
-            for (int axis = 0; axis < shape->rank; axis++)
-                axes[axis] = axis == row ? 'i' : axis == column ? 'j' : *letter++;
-            array_layout layout;
-            if (layout_parse(shape, axes, &layout, NULL) == WN_OK)
-                return true;
-        }
+    for (int row = 0; row < shape->rank && shape->rank <= LAYOUT_MAX_RANK; row++)
+        for (int column = 0; column < row; column++)
+            for (int part = -1; part < shape->rank; part++)
+                if (fits_with(shape, row, column, part))
+                    return true;
     return false;
 }
 

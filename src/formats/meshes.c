@@ -139,27 +139,32 @@ static double median_of_three(double a, double b, double c) {
 
 /* The mean step of at least four values. One jump is allowed, as in the order of an FFT, and is
  * left out. */
-static double measure_line(const wn_complex *k, size_t count, bool *even, size_t *jumps) {
+static double measure_line(const wn_complex *k, size_t count, bool *even, size_t *jumps,
+                           size_t *turns) {
     double usual = median_of_three(creal(k[1] - k[0]), creal(k[2] - k[1]), creal(k[3] - k[2]));
     double rounding = 1e-6 * (fabs(creal(k[0])) + 1), sum = 0;
-    size_t against = 0;
+    size_t against = 0, runs = 0;
+    bool followed = true;
     for (size_t j = 1; j < count; j++) {
         double step = creal(k[j] - k[j - 1]);
         bool follows = fabs(usual) < rounding ? fabs(step) < rounding : step * usual > 0;
         against += !follows;
+        runs += followed && !follows;
+        followed = follows;
         sum += follows ? step : 0;
         *even &= !follows || fabs(step - usual) < EVEN * fabs(usual) + rounding;
     }
     *jumps = against > *jumps ? against : *jumps;
+    *turns = runs > *turns ? runs : *turns;
     return sum / fmax((double)(count - 1 - against), 1);
 }
 
 wn_status meshes_measure(const site_coordinates *coordinates, const array_layout *layout,
-                         source_grid *grid, size_t *jumps, wn_error *error) {
+                         source_grid *grid, size_t *turns, wn_error *error) {
     wn_complex *line = malloc(MAX_LINE * sizeof *line);
     wn_status status = line ? WN_OK : fail_memory(error);
     *grid = (source_grid){.even = true};
-    *jumps = 0;
+    size_t jumps = *turns = 0;
     bool finite = true;
     for (int c = 0; c < coordinates->count; c++)
         for (int axis = 0; status == WN_OK && axis < layout->lattice.dim; axis++) {
@@ -167,12 +172,12 @@ wn_status meshes_measure(const site_coordinates *coordinates, const array_layout
             status = coordinate_read(&coordinates->each[c], axis, 0, count, line, 1, error);
             if (status != WN_OK)
                 break;
-            double step = measure_line(line, count, &grid->even, jumps);
+            double step = measure_line(line, count, &grid->even, &jumps, turns);
             grid->origin[c] = creal(line[0]);
             grid->step[layout->lattice_axis[axis]][c] = step;
             finite &= isfinite(step + grid->origin[c]);
         }
-    grid->dim = finite && *jumps <= 1 ? coordinates->count : 0;
+    grid->dim = finite && jumps <= 1 ? coordinates->count : 0;
     free(line);
     return status;
 }

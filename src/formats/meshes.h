@@ -29,9 +29,9 @@ wn_status coordinate_read(const coordinate *from, int axis, size_t first, size_t
                           wn_complex *values, size_t stride, wn_error *error);
 
 /* Finds the origin and the steps. The grid's `dim` is 0 if the coordinates go back and forth.
- * `jumps` receives the most steps on any axis that go against the others. */
+ * `turns` receives how often one of them turns back, at most. */
 wn_status meshes_measure(const site_coordinates *coordinates, const array_layout *layout,
-                         source_grid *grid, size_t *jumps, wn_error *error);
+                         source_grid *grid, size_t *turns, wn_error *error);
 
 /* orient.c */
 

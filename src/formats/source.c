@@ -59,7 +59,7 @@ static wn_status join_parts(array_file *real, const array_file *imaginary, wn_er
         return FAIL(error, WN_INVALID,
                     "The real and the imaginary part differ in type or in memory order. Save one "
                     "complex array.");
-    real->shape.is_complex = true;
+    real->shape.is_complex = real->apart = true;
     real->imaginary = imaginary->offset;
     return WN_OK;
 }

@@ -50,6 +50,13 @@ static char *name_site(char text[SITE_TEXT], const filler *f, size_t site) {
     return text;
 }
 
+/* Far from one row to a point, the columns may be no coordinates along the axes at all. */
+static const char *further_advice(const filler *f) {
+    const table_reading *r = f->reading;
+    bool near = r->dim % 2 == 1 && (r->mismatch < 1.25 || r->mismatch == 2);
+    return near ? "" : " " TABLE_SKEW_ADVICE;
+}
+
 static wn_status flush(filler *f, wn_error *error) {
     size_t bytes = f->pending_bytes;
     f->pending_bytes = 0;
@@ -85,13 +92,11 @@ static wn_status place_row(filler *f, wn_error *error) {
         site = site * axis_of(f, k)->count +
                table_axis_index(axis_of(f, k), creal(f->table->values[f->reading->axes[k]]));
     char name[SITE_TEXT];
-    /* Far from one row to a point, the columns may be no coordinates along the axes at all. */
     if (f->seen[site / 8] >> site % 8 & 1)
         return FAIL(error, WN_INVALID,
                     "The site %s comes twice, the second time in %s %zu. Give every site of the "
                     "grid one row.%s",
-                    name_site(name, f, site), word_for_row(f), f->table->line,
-                    f->reading->mismatch > 2 ? " " TABLE_SKEW_ADVICE : "");
+                    name_site(name, f, site), word_for_row(f), f->table->line, further_advice(f));
     f->seen[site / 8] |= 1 << site % 8;
     return store_matrix(f, site, error);
 }
@@ -112,7 +117,7 @@ static wn_status check_complete(const filler *f, size_t sites, wn_error *error) 
                 name_site(name, f, site), sites, f->grid->rows,
                 *doubt ? doubt
                        : "Give every site one row, and check that the file is not cut short.",
-                f->reading->mismatch > 1.5 ? " " TABLE_SKEW_ADVICE : "");
+                further_advice(f));
 }
 
 static wn_status fill(filler *f, size_t sites, wn_error *error) {

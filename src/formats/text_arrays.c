@@ -64,6 +64,16 @@ static bool ends_number(const char *end) {
 
 const char *text_scan_number(const char *text, text_value *number) {
     const char *end = number_scan(text, false, number);
+    /* NumPy pads a short real part, as in "1.  +2.5j". */
+    if (end && *end == ' ' && (end[1] == '+' || end[1] == '-') &&
+        !(number->marks & NUMBER_COMPLEX)) {
+        text_value rest;
+        const char *further = number_scan(end + 1, false, &rest);
+        if (further && further[-1] == 'j' && creal(rest.value) == 0) {
+            *number = (text_value){number->value + rest.value, NUMBER_COMPLEX};
+            end = further;
+        }
+    }
     if (!end || !ends_number(end))
         end = number_scan_exact(text, number);
     return end && ends_number(end) ? end + strspn(end, " \t") : NULL;

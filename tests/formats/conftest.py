@@ -28,6 +28,17 @@ class Files:
         assert np.abs(job["field"] - g).max() < tolerance, job["notes"]
         return job["notes"]
 
+    def verdict(self, content, **keys):
+        """Checks that each assumption's key gives its integer, and removes it."""
+        field = {"upload": self.daemon.upload(content)["id"], **keys}
+        verdict = self.daemon.run({"field": field})["result"]["verdict"]
+        for assumed in verdict["assumes"]:
+            other = self.daemon.run({"field": field | assumed["otherwise"]})["result"]["verdict"]
+            assert other["winding"] == assumed["winding"] != verdict["winding"]
+            left = [entry["otherwise"].keys() for entry in other["assumes"]]
+            assert assumed["otherwise"].keys() not in left
+        return verdict["winding"], [(a["otherwise"], a["winding"]) for a in verdict["assumes"]]
+
     def refusal(self, content):
         body = content if isinstance(content, bytes) else harness.npy_bytes(content)
         reply = self.daemon.request("POST", "uploads", body)
@@ -44,3 +55,9 @@ class Files:
 @pytest.fixture(scope="module")
 def files(daemon):
     return Files(daemon)
+
+
+@pytest.fixture(scope="module")
+def libraries(daemon):
+    if not {"npz", "hdf5", "mat"} <= set(daemon.get("status")["formats"]):
+        pytest.skip("this build lacks libzip, libhdf5 or libmatio")

@@ -1,7 +1,8 @@
 formats_tests = tests/formats/test_arrays.py tests/formats/test_containers.py \
-	tests/formats/test_tables.py tests/formats/test_wannier.py
+	tests/formats/test_tables.py tests/formats/test_wannier.py tests/formats/test_headers.py \
+	tests/formats/test_momenta.py tests/formats/test_forms.py tests/formats/test_assumptions.py
 EXTRA_DIST += $(formats_tests) tests/formats/conftest.py tests/formats/writers.py \
-	tests/formats/fuzz/run.py tests/formats/fuzz/fuzz.h
+	tests/formats/containers.py tests/formats/fuzz/run.py tests/formats/fuzz/fuzz.h
 if SERVER
 TESTS += $(formats_tests)
 ADDRESS_TESTS += $(formats_tests)

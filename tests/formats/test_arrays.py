@@ -2,23 +2,13 @@
 import numpy as np
 import pytest
 from harness import npy_bytes, wilson_array
-from writers import saved, unitary_field
+from writers import components, polar, saved, unitary_field
 
 G = unitary_field((4, 5, 6), 2)
 
 
-def polar(q):
-    left, _, right = np.linalg.svd(q)
-    return left @ right
-
-
 def indices_first(g):
     return np.moveaxis(g, (-2, -1), (0, 1))
-
-
-def components(g):
-    parts = g[..., 0, 0].real, g[..., 0, 1].imag, g[..., 0, 1].real, g[..., 0, 0].imag
-    return np.stack(parts, -1)
 
 
 @pytest.mark.parametrize("order", "CF")

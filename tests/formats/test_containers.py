@@ -10,60 +10,15 @@ import zlib
 import harness
 import numpy as np
 import pytest
+from containers import CONTAINERS, MAT73, h5py, hdf5, hdf5_with, members, scipy_io
 from writers import TABLES, saved, unitary_field
 
-h5py = pytest.importorskip("h5py")
-scipy_io = pytest.importorskip("scipy.io")
+pytestmark = pytest.mark.usefixtures("libraries")
 
 G = unitary_field((4, 5, 6), 2)
 CLUTTER = {"kx": np.ones((8, 8, 8)), "m": 1.5, "gamma": np.eye(4) * 1j, "det": G[:, 0, 0, 0, 0]}
 
 
-@pytest.fixture(autouse=True, scope="module")
-def libraries(daemon):
-    if not {"npz", "hdf5", "mat"} <= set(daemon.get("status")["formats"]):
-        pytest.skip("this build lacks libzip, libhdf5 or libmatio")
-
-
-def hdf5_with(fill, header=b"", **options):
-    file = io.BytesIO()
-    with h5py.File(file, "w", userblock_size=512 if header else 0, **options) as root:
-        fill(root)
-    return header + file.getvalue()[len(header) :]
-
-
-def hdf5(arrays, header=b"", **options):
-    def fill(root):
-        for name, array in arrays.items():
-            root.create_dataset(name, data=array, **(options if np.ndim(array) else {}))
-
-    return hdf5_with(fill, header)
-
-
-def members(array, real, imaginary):
-    array = np.ascontiguousarray(array)
-    return array.view([(real, float), (imaginary, float)]) if np.iscomplexobj(array) else array
-
-
-def column_major(arrays, header, real, imaginary, **options):
-    stored = {name: members(np.transpose(a), real, imaginary) for name, a in arrays.items()}
-    return hdf5(stored, header, **options)
-
-
-MAT73 = b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM"
-JLD2 = b"HDF5-based Julia Data Format, version 0.1.1\0"
-
-# The last two are made with h5py, to the layout of the programs that they stand for.
-CONTAINERS = {
-    "npz": lambda arrays: saved(np.savez, **arrays),
-    "npz compressed": lambda arrays: saved(np.savez_compressed, **arrays),
-    "hdf5": hdf5,
-    "hdf5 compressed": lambda arrays: hdf5(arrays, compression="gzip", shuffle=True),
-    "mat": lambda arrays: saved(scipy_io.savemat, arrays),
-    "mat compressed": lambda arrays: saved(scipy_io.savemat, arrays, do_compression=True),
-    "mat73": lambda arrays: column_major(arrays, MAT73, "real", "imag", compression="gzip"),
-    "jld2": lambda arrays: column_major(arrays, JLD2, "re", "im"),
-}
 containers = pytest.mark.parametrize("kind", CONTAINERS)
 
 
@@ -134,7 +89,9 @@ def test_arrays_larger_than_a_block(files):
     files.expect(saved(scipy_io.savemat, {"g": g}), g)
 
 
-@pytest.mark.parametrize("names", [("re", "im"), ("Re", "Im"), ("real", "imag"), ("re_", "im_")])
+@pytest.mark.parametrize(
+    "names", [("re", "im"), ("Re", "Im"), ("real", "imag"), ("re_", "im_"), ("Real", "Imaginary")]
+)
 def test_names_of_complex_members(files, names):
     files.expect(hdf5({"g": members(G, *names)}), G)
 

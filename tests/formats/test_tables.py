@@ -4,7 +4,7 @@ import itertools
 import harness
 import numpy as np
 import pytest
-from writers import TABLES, column_names, columns, saved, table, unitary_field
+from writers import TABLES, column_names, columns, savetxt, table, unitary_field
 
 G = unitary_field((4, 5, 6), 2)
 LINES = table(G).splitlines()
@@ -12,10 +12,6 @@ LINES = table(G).splitlines()
 
 def text(lines):
     return "\n".join(lines).encode()
-
-
-def savetxt(values, **options):
-    return saved(np.savetxt, values, **options)
 
 
 @pytest.mark.parametrize("dialect", TABLES)

@@ -1,4 +1,5 @@
 """wannier90's _hr.dat, _tb.dat and _wsvec.dat."""
+import gzip
 import itertools
 
 import numpy as np
@@ -204,3 +205,79 @@ def test_public_samples(files, reference):
         content = (folder / name).read_bytes()
         files.expect(content, sample(hoppings, 3j), tolerance, **keys)
         files.expect(content, shifted, tolerance, wsvec=upload, **keys)
+
+
+def without_zeros(rows):
+    return [row for row in rows if float(row[25:37]) or float(row[37:])]
+
+
+NEAR = {cell: h for cell, h in MODEL.items() if h.any()}
+ONES = [1] * len(NEAR)
+ROWS = hr_text(NEAR, ONES).splitlines()[4:]
+SPARSE = hr_text(NEAR, [2, 1, 3, 1, 3, 1, 2], without_zeros)
+COUNTED = inserted(SPARSE, 1, str(len(without_zeros(ROWS))))
+FADING = {cell: 0 * MODEL[0, 0, 0] for cell in itertools.product(range(-2, 3), repeat=3)} | MODEL
+
+
+def listed(spell):
+    rows = (row.split() for row in without_zeros(ROWS))
+    return "\n".join(" ".join(map(str, spell(*row))) for row in rows)
+
+
+SHORT_FORMS = {
+    "no zeros": SPARSE,
+    "no zeros, nor their vectors": hr_text(MODEL, [1] * 27, without_zeros),
+    "sparse": COUNTED,
+    "sparse without weights": "\n".join(["title", "40", "4", "7", *without_zeros(ROWS)]),
+    "no header": "\n".join(ROWS),
+    "no header, no zeros": "\n".join(shuffled(without_zeros(ROWS))),
+    "no header, a whole box": hr_text(FADING, [1] * 125).split("\n", 12)[12],
+    "from 0": listed(lambda x, y, z, m, n, *h: (x, y, z, int(m) - 1, int(n) - 1, *h)),
+    "complex": listed(lambda *row: (*row[:5], complex(*map(float, row[5:])))),
+    "column first": "R1 R2 R3 col row re im\n" + listed(lambda *r: (*r[:3], r[4], r[3], *r[5:])),
+}
+
+
+@pytest.mark.parametrize("form", SHORT_FORMS)
+def test_sparse_and_headerless_models(files, expected, form):
+    files.expect(SHORT_FORMS[form].encode(), expected["field"], L=SIDES, chiral="z0")
+
+
+def test_a_chain_without_a_header(files):
+    q = 1 + 1.5 * np.exp(1j * np.linspace(-np.pi, np.pi, 8, endpoint=False))[:, None, None]
+    content = b"-1 2 1 1.5 0\n0 1 2 1 0\n0 2 1 1 0\n1 1 2 1.5 0\n"
+    files.expect(content, q / abs(q), L=[8], chiral="z")
+
+
+def test_shifts_apply_to_a_sparse_model(files, expected):
+    wsvec = files.daemon.upload(gzip.compress(WSVEC.encode()))["id"]
+    content = SHORT_FORMS["no zeros, nor their vectors"].encode()
+    files.expect(content, expected["field"], L=SIDES, chiral="z0", wsvec=wsvec)
+
+
+LOST_ROWS = {
+    "declares 40": without_last(COUNTED, 1),
+    "but for the conjugate": without_last(SPARSE, 2),
+    "6 of the 7 lattice vectors": without_last(SPARSE, 8),
+    "none for R = (1, 0, 0), orbitals 4 and 4": "\n".join(ROWS[:-1]),
+    "only 7 of its 27 lattice vectors": hr_text(MODEL, WEIGHTS, without_zeros),
+}
+
+
+@pytest.mark.parametrize("reason", LOST_ROWS)
+def test_lost_rows_do_not_pass_for_zeros(files, reason):
+    assert reason in files.refusal(LOST_ROWS[reason].encode())
+
+
+def test_a_list_of_each_bond_once_is_noted(files):
+    notes = files.read(b"0 0 0 1 1 1 0\n1 0 0 1 1 2 0\n", L=[8])["notes"]
+    assert "no conjugate at -R" in notes
+
+
+def test_the_handedness_of_the_cell(files):
+    keys, left = {"L": 8, "chiral": "z0"}, TB.replace("0.0 0.0 1.0", "0.3 0.1 -1.0").encode()
+    assert files.verdict(TB.encode(), **keys) == (-1, [])
+    assert files.verdict(TB.encode(), frame="cartesian", **keys) == (-1, [])
+    assert files.verdict(left, **keys) == (-1, [({"frame": "cartesian"}, 1)])
+    assert files.verdict(left, frame="lattice", **keys) == (-1, [])
+    assert files.job_refusal(HR.encode(), frame="cartesian", **keys)[0] == "/field/frame"

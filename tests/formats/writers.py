@@ -18,6 +18,28 @@ def unitary_field(shape, n, seed=1):
     return (vectors * np.exp(1j * angles)[..., None, :]) @ vectors.conj().swapaxes(-1, -2)
 
 
+def polar(q):
+    left, _, right = np.linalg.svd(q)
+    return left @ right
+
+
+def components(g):
+    parts = g[..., 0, 0].real, g[..., 0, 1].imag, g[..., 0, 1].real, g[..., 0, 0].imag
+    return np.stack(parts, -1)
+
+
+def momenta(shape, start=-np.pi):
+    return [start + 2 * np.pi * np.arange(side) / side for side in shape]
+
+
+def momentum_list(shape, start=-np.pi):
+    return np.stack(np.meshgrid(*momenta(shape, start), indexing="ij"), -1).reshape(-1, len(shape))
+
+
+def savetxt(values, fmt="%.18e", **options):
+    return saved(np.savetxt, values, fmt, **options)
+
+
 def saved(save, *arguments, **options):
     file = io.BytesIO()
     save(file, *arguments, **options)
@@ -146,6 +168,50 @@ TABLES = {name: lambda g, text=text: text(g).encode() for name, text in TEXTS.it
     "utf-32": lambda g: table(g).encode("utf-32"),
     "windows-1252": lambda g: spreadsheet(g, ";").encode("cp1252"),
 }
+
+
+def nested(g, entry, brackets="[]"):
+    if np.ndim(g) == 0:
+        return entry(complex(g))
+    return brackets[0] + ", ".join(nested(part, entry, brackets) for part in g) + brackets[1]
+
+
+def octave_sizes(shape):
+    if len(shape) == 2:
+        return f"# rows: {shape[0]}\n# columns: {shape[1]}\n"
+    return f"# ndims: {len(shape)}\n {' '.join(map(str, shape))}\n"
+
+
+def octave_variable(name, value):
+    """A dict is a struct, and an array of objects a cell array."""
+    head = f"# name: {name}\n# type: "
+    if isinstance(value, dict):
+        inner = "".join(octave_variable(*member) for member in value.items())
+        return f"{head}scalar struct\n# ndims: 2\n 1 1\n# length: {len(value)}\n{inner}\n\n"
+    if np.ndim(value) == 0:
+        return f"{head}scalar\n{value}\n\n\n"
+    value = np.atleast_2d(value)
+    if value.dtype == object:
+        inner = "".join(octave_variable("<cell-element>", cell) for cell in value.ravel("F"))
+        return f"{head}cell\n{octave_sizes(value.shape)}{inner}\n\n"
+    kind, entry = (
+        ("complex ", "({0.real!r},{0.imag!r})") if value.dtype == complex else ("", "{!r}")
+    )
+    rows = value if value.ndim == 2 else value.ravel("F")[:, None]
+    text = "".join(" " + " ".join(map(entry.format, row)) + "\n" for row in rows.tolist())
+    return f"{head}{kind}matrix\n{octave_sizes(value.shape)}{text}\n\n"
+
+
+def octave_text(arrays):
+    return "# Created by Octave 7.3.0\n" + "".join(octave_variable(*a) for a in arrays.items())
+
+
+def cells(g):
+    """An array of matrices."""
+    result = np.empty(g.shape[:-2], object)
+    for x in np.ndindex(result.shape):
+        result[x] = g[x]
+    return result
 
 
 def ssh_hoppings():

@@ -1,5 +1,5 @@
-/* The parsers of .npy, text tables and wannier90 files; the seeds decide which is exercised. What
- * follows a form feed is given as the _wsvec.dat. A file that passes inspection must also load. */
+/* The parsers of .npy, gzip and all text formats; the seeds decide which is exercised. What follows
+ * a form feed is given as the _wsvec.dat. A file that passes inspection must also load. */
 #include "formats/fuzz/fuzz.h"
 #include "formats/source.h"
 
@@ -22,7 +22,10 @@ static int hold(const uint8_t *data, size_t size, char path[PATH_SIZE]) {
 /* The other formats are parsed by libraries, in the child program. */
 static bool is_ours(int fd, size_t size) {
     input_info info = {.format = "table"};
-    source_detect(&(input_source){.fd = fd, .size = size, .info = &info}, NULL);
+    int copy = dup(fd);
+    if (!gzip_detect(copy) || gzip_unpack(&copy, &size, NULL, NULL, NULL) == WN_OK)
+        source_detect(&(input_source){.fd = copy, .size = size, .info = &info}, NULL);
+    close(copy);
     return strcmp(info.format, "npy") == 0 || strcmp(info.format, "table") == 0;
 }
 
@@ -45,21 +48,28 @@ static void load(const char *path, const input_options *options, const input_inf
     }
 }
 
+/* Returns true if the file asks for its sides. */
+static bool inspect(const char *path, const input_options *options) {
+    input_info info;
+    wn_error error;
+    wn_status status = input_inspect(path, options, &info, &error);
+    if (status == WN_OK)
+        load(path, options, &info);
+    else
+        require_refusal(status, &error);
+    input_info_free(&info);
+    return status != WN_OK && strcmp(error.pointer, "/L") == 0;
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     char path[PATH_SIZE], wsvec[PATH_SIZE];
     const uint8_t *cut = size && data[0] < 0x80 ? memchr(data, '\f', size) : NULL;
     size_t first = cut ? (size_t)(cut - data) : size;
     int fd = hold(data, first, path), second = hold(data + first, size - first, wsvec);
     input_options options = {.wsvec = cut ? wsvec : NULL};
-    if (is_ours(fd, first)) {
-        input_info info;
-        wn_error error;
-        wn_status status = input_inspect(path, &options, &info, &error);
-        if (status == WN_OK)
-            load(path, &options, &info);
-        else
-            require_refusal(status, &error);
-        input_info_free(&info);
+    if (is_ours(fd, first) && inspect(path, &options)) {
+        options = (input_options){.dim = 3, .sides = {4, 4, 4}, .axes = size % 2 ? "zyxji" : NULL};
+        inspect(path, &options);
     }
     close(fd);
     close(second);

@@ -1,5 +1,6 @@
-"""Runs one libFuzzer target from fresh seeds: run.py npy|table|wannier|formula|spec [SECONDS]
+"""Runs one libFuzzer target from fresh seeds: run.py TARGET [SECONDS]
 
+The targets are npy, table, wannier, lists, octave, formula and spec.
 Build the targets in a folder of their own, and run this there:
 
     ../configure --with-kernels=portable CC=clang \\
@@ -8,6 +9,7 @@ Build the targets in a folder of their own, and run this there:
 
 The corpus and any finding stay in corpus/TARGET. Keep each finding as a case in the tests.
 """
+import gzip
 import json
 import os
 import pathlib
@@ -27,6 +29,11 @@ def npy_seeds():
     yield from map(harness.npy_bytes, [chain, chain.astype(">c8").T, chain[:, 0, 0], cube])
     yield harness.npy_bytes(np.ones((4, 4, 4, 4), "i1"))
     yield harness.npy_bytes(np.ones((5, 4, 4, 4, 4), "u1"))
+    yield harness.npy_bytes(chain.astype("c8")[..., None].view("f4"))
+    yield harness.npy_bytes(writers.columns(cube).astype("f4"))
+    yield harness.npy_bytes(harness.wilson_array((4, 4, 4), 1).reshape(-1, 2, 2).astype("c8"))
+    yield gzip.compress(harness.npy_bytes(chain)) + gzip.compress(b"")
+    yield gzip.compress(writers.table(chain).encode())
 
 
 def table_seeds():
@@ -35,6 +42,15 @@ def table_seeds():
         yield write(chain)
     yield writers.table(writers.unitary_field((4, 4, 4), 1), lambda z: f"{z.real:.0f} 1").encode()
     yield b"-Pi\t1/2 + I/Sqrt[2]\n-1/2*Pi\tE^(I/4)\n0\tComplex[1, 2]\nPi/2\t1.5`16.*^-3\nPi\t-I\n"
+    q, k = writers.columns(harness.wilson_array((4, 4, 4), 1)), writers.momentum_list((4, 4, 4))
+    for header in "x y z q1 q2 q3 q0", "z y x Re(a) Im(a) Re(b) Im(b)", "k j i g11 g21":
+        yield writers.savetxt(q[:, :7], fmt="%.0f", header=header)
+    for header in "m k uu du ud dd", "1:k 2:t Re_a Im_a Re_c Im_c Re_b Im_b Re_d Im_d", "k abs arg":
+        yield writers.savetxt(np.insert(writers.columns(chain), 0, 1, 1), "%g", header=header)
+    yield writers.savetxt(writers.columns(chain[..., None, None]), "%g", header="k col row re im")
+    yield writers.savetxt(q[:, 3:], fmt="%.0f")
+    yield writers.savetxt(np.column_stack([k @ (1 - 2 * np.eye(3)), q[:, 3:7]]), fmt="%.3g")
+    yield b" 1-1.00000010.500000\n 2 0.1234E+000.5678E+00\n 3 .123456-.654321\n 4 1.0-100 1.0\n"
 
 
 def wannier_seeds():
@@ -43,6 +59,41 @@ def wannier_seeds():
         yield text.encode()
         yield (text + "\f" + writers.wsvec_text(model)).encode()
     yield writers.wsvec_text(model).encode()
+    rows = "-1 0 0 2 1 1.5 0\n0 0 0 1 2 1 0\n0 0 0 2 1 1 0\n1 0 0 1 2 1.5 0\n"
+    for head in "", "R1 R2 R3 col row re im\n", "t\n2\n3\n1 1 1\n", "t\n4\n2\n3\n1 2 1\n":
+        yield (head + rows).encode()
+    yield (rows + "\f" + writers.wsvec_text(model)).encode()
+    yield b"-1 1 0 1+2j\n0 0 1 1+0j\n"
+
+
+def named_arrays():
+    q = harness.wilson_array((4, 4, 4), 1).round()[..., 0, :1, None]
+    meshes = np.meshgrid(*3 * [np.arange(4) / 2])
+    yield {"g": q, **dict(zip(["kx", "ky", "kz"], meshes))}
+    yield {"g_re": q.real.reshape(-1, 1, 1), "g_im": q.imag.reshape(-1, 1, 1), "m": 1} | {
+        "k": np.stack(meshes, -1).reshape(-1, 3)
+    }
+    yield {"g": writers.unitary_field((5,), 2).round(1), "k": np.arange(5)[::-1] / 2}
+
+
+def lists_seeds():
+    chain = writers.unitary_field((4,), 2).round(1)
+    for entry in repr, lambda z: f"[{z.real}, {z.imag}]", lambda z: '{"re": 1, "im": %g}' % z.imag:
+        yield writers.nested(chain, entry).encode()
+    yield ("(* a *) g = " + writers.nested(chain, writers.mathematica, "{}")).encode()
+    yield b"{1, Complex[0, 1], -1/Sqrt[2], 1.2\\\n5*^-1 - I}"
+    yield str(chain).encode("utf-16")
+    for arrays in named_arrays():
+        plain = {name: np.asarray(array).tolist() for name, array in arrays.items()}
+        yield json.dumps({"run": plain, "a": 'b"'}, default=str).encode()
+
+
+def octave_seeds():
+    chain = writers.unitary_field((4,), 2).round(1)
+    for arrays in *named_arrays(), {"s": {"c": writers.cells(chain), "m": 1}}:
+        yield writers.octave_text(arrays).encode()
+    steps = "# name: k\n# type: double_range\n# base, limit, increment\n0 1.5 0.5\n"
+    yield (writers.octave_text({"g": chain}) + steps).encode()
 
 
 def formula_seeds():
@@ -71,6 +122,8 @@ TARGETS = {
     "npy": ("files", npy_seeds),
     "table": ("files", table_seeds),
     "wannier": ("files", wannier_seeds),
+    "lists": ("files", lists_seeds),
+    "octave": ("files", octave_seeds),
     "formula": ("formula", formula_seeds),
     "spec": ("spec", spec_seeds),
 }
