@@ -152,14 +152,15 @@ static wn_status try_flat(arranger *a, bool *done) {
     return restore_grid(a, &chain);
 }
 
-static wn_status fail_flat(const arranger *a, int line) {
-    int sites = a->layout->lattice.size[0], side = (int)lround(cbrt(sites));
-    int across = line ? (int)lround(sqrt((double)sites / line)) : 0;
+static wn_status fail_flat(const arranger *a, const int found[3]) {
+    int sites = a->layout->lattice.size[0], side = (int)lround(cbrt(sites)), line = found[2];
     char example[64] = "[Lx, Ly, Lz]";
-    if (side * side * side == sites && side >= WN_MIN_SIDE)
+    if ((double)side * side * side == sites && side >= WN_MIN_SIDE)
         snprintf(example, sizeof example, "%d", side);
-    else if (across >= WN_MIN_SIDE && across * across * line == sites)
-        snprintf(example, sizeof example, "[%d, %d, %d]", across, across, line);
+    else if (found[0] > 0)
+        snprintf(example, sizeof example, "[%d, %d, %d]",
+                 found[a->source->first_axis_fastest ? 2 : 0], found[1],
+                 found[a->source->first_axis_fastest ? 0 : 2]);
     return FAIL_AT(a->error, WN_INVALID, "/L",
                    "The file lists %d sites in a row, %s. Give the sides of its grid as \"L\", "
                    "such as %s, or \"L\": [%d] for a chain.",
@@ -174,14 +175,14 @@ static wn_status fail_flat(const arranger *a, int line) {
 static wn_status check_chain(const arranger *a) {
     const input_source *source = a->source;
     const array_layout *layout = a->layout;
-    int line = 0;
+    int found[3];
     if (source->options.dim == 1)
         return WN_OK;
     if (a->is_chain ||
         (source->grid.dim && fabs(source->grid.step[layout->lattice_axis[0]][0]) != 1))
         return WN_OK;
-    TRY(flat_find_lines(&source->array, layout, &line, a->error));
-    return line || source->doubts.sides || source->options.dim ? fail_flat(a, line) : WN_OK;
+    TRY(flat_detect(&source->array, layout, found, a->error));
+    return found[2] || source->doubts.sides || source->options.dim ? fail_flat(a, found) : WN_OK;
 }
 
 static wn_status use_meshes(arranger *a, bool order_is_known) {

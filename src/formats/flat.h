@@ -19,8 +19,9 @@ void flat_spell(const array_layout *chain, const char *letters, char axes[LAYOUT
 wn_status flat_restore(array_file *array, const array_layout *chain, const char *letters,
                        const int sides[WN_MAX_DIM], array_layout *layout, wn_error *error);
 
-/* The length of the lines, if the chain's data look like those of a flattened grid; otherwise 0. */
-wn_status flat_find_lines(const array_file *array, const array_layout *chain, int *length,
-                          wn_error *error);
+/* Finds the sides, the fastest last, if the chain's data look like those of a flattened grid. Those
+ * that it cannot tell are 0, and for a true chain all are. */
+wn_status flat_detect(const array_file *array, const array_layout *chain, int sides[3],
+                      wn_error *error);
 
 #endif

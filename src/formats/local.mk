@@ -4,8 +4,8 @@ libjob_la_SOURCES += src/formats/input.c src/formats/input.h src/formats/source.
 	src/formats/catalogue.c src/formats/catalogue_choice.c src/formats/catalogue.h \
 	src/formats/array.c src/formats/array.h src/formats/npy.c src/formats/npy.h \
 	src/formats/arrange.c src/formats/dimensions.c src/formats/dimensions.h \
-	src/formats/flat.c src/formats/flat.h src/formats/meshes.c src/formats/orient.c \
-	src/formats/meshes.h \
+	src/formats/flat.c src/formats/flat_detect.c src/formats/flat.h \
+	src/formats/meshes.c src/formats/orient.c src/formats/meshes.h \
 	src/formats/layout.c src/formats/layout_choice.c src/formats/layout.h src/formats/matrix.c \
 	src/formats/matrix.h src/formats/sites.c src/formats/ends.c src/formats/sites.h \
 	src/formats/text.c src/formats/lines.c src/formats/lines.h src/formats/number.c \

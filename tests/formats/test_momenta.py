@@ -135,12 +135,17 @@ def test_sides_restore_the_grid(files):
     assert "not the product" in files.job_refusal(FLAT, L=5)[1]
 
 
-@pytest.mark.parametrize("shape", [(4, 4, 4), (6, 6, 6), (5, 8, 11), (24, 24, 24)])
+@pytest.mark.parametrize("shape", [(6, 6, 6), (7, 8, 11), (36, 36, 36)])
 @pytest.mark.parametrize("endpoint", [False, True])
 def test_a_flattened_grid_is_no_chain(files, shape, endpoint):
     flat = polar(wilson_array(shape, 1.3, endpoint)).reshape(-1, 2, 2)
     assert files.daemon.upload(flat)["needs"] == "L"
     assert len(files.read(flat, L=[len(flat)])["result"]["L"]) == 1
+
+
+def test_the_smallest_grid_and_the_sides_in_the_message(files):
+    assert "such as 4," in files.job_refusal(wilson_array((4, 4, 4), 1).reshape(-1, 2, 2))[1]
+    assert "[7, 8, 9]" in files.job_refusal(wilson_array((7, 8, 9), 1).reshape(-1, 2, 2))[1]
 
 
 @pytest.mark.parametrize("sites", [64, 216, 512, 4096])

@@ -5,6 +5,13 @@
 /** @typedef {Record<string, any>} Params The varied keys of one point of a scan. */
 
 /**
+ * @typedef {object} Assumption A convention that the file left open.
+ * @property {string} that
+ * @property {Record<string, unknown>} otherwise Keys of `field`.
+ * @property {number | null} winding With those keys.
+ */
+
+/**
  * @typedef {object} Verdict
  * @property {Confidence} status
  * @property {number | null} winding
@@ -12,6 +19,7 @@
  * @property {string | null} [cause]
  * @property {{gap: number, W: number, error: number} | null} [proof]
  * @property {Record<string, Record<string, any>>} evidence
+ * @property {Assumption[]} [assumes]
  */
 
 /**

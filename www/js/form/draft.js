@@ -17,6 +17,7 @@ import { expand, readValues, splitList, writeValues } from "./values.js";
  * @property {number} upload Or 0.
  * @property {number} wsvec Or 0.
  * @property {string} kind Of the upload.
+ * @property {boolean} flat The upload is a list of sites, whose grid `L` gives.
  * @property {boolean} flow
  * @property {boolean} verdict
  * @property {boolean} prove
@@ -45,6 +46,7 @@ export const newDraft = () => ({
   upload: 0,
   wsvec: 0,
   kind: "array",
+  flat: false,
   flow: true,
   verdict: true,
   prove: false,
@@ -216,6 +218,7 @@ export function draftOf(job, vary = {}) {
     upload: field.upload ?? 0,
     wsvec: field.wsvec ?? 0,
     kind: L == null ? "array" : "hopping",
+    flat: L != null,
     flow: Boolean(job.flow) || varied.some((key) => key.startsWith("flow.")),
     verdict: job.verdict !== false,
     prove: job.prove === true,
@@ -228,13 +231,14 @@ export function draftOf(job, vary = {}) {
  * @param {Draft} draft @param {any} field @returns {Draft} */
 export function withField(draft, field) {
   const fresh = draftOf({ field });
-  const { upload, wsvec, kind, flow, verdict, prove } = draft;
+  const { upload, wsvec, kind, flat, flow, verdict, prove } = draft;
   return {
     ...fresh,
     text: mergeText(fresh.text, draft.text),
     upload,
     wsvec,
     kind,
+    flat,
     flow,
     verdict,
     prove,

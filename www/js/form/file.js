@@ -16,7 +16,11 @@ const KINDS = { array: "A matrix at each site", hopping: "Tight-binding model", 
 const QUESTIONS = {
   axes: "This array can be read in more than one way. Give the order of its indices.",
   dataset: "This file holds several arrays. Choose one.",
+  L: "This file lists its sites in a row. Give the sides of its grid.",
 };
+
+/** The keys that settle what a verdict may assume of a file, beside the order of its indices. */
+const CONVENTIONS = ["field.parts", "field.components", "field.frame"];
 
 /** @param {Upload} file */
 const titleOf = ({ id, name }) => name ?? `Upload ${id}`;
@@ -77,7 +81,8 @@ export class FilePart {
     if (file.kind === "wsvec") draft.wsvec = file.id;
     else {
       draft.upload = file.id;
-      draft.text["field.axes"] = draft.text["field.dataset"] = "";
+      for (const key of ["field.axes", "field.dataset", ...CONVENTIONS]) draft.text[key] = "";
+      draft.flat = false;
       this.#datasets = [];
       this.#adopt(file);
     }
@@ -90,6 +95,7 @@ export class FilePart {
     this.#file = file;
     if (file.datasets?.length) this.#datasets = file.datasets;
     draft.kind = file.kind;
+    draft.flat ||= file.needs === "L";
     draft.axes = file.L?.length || draft.axes;
   }
 
@@ -153,7 +159,7 @@ export class FilePart {
       { class: "drop" },
       chooser,
       h("strong", {}, "Drop a file here, or choose one"),
-      h("small", {}, "NumPy, HDF5, MATLAB, a text table, or wannier90 _hr.dat and _tb.dat"),
+      h("small", {}, "NumPy, HDF5, MATLAB, Octave, JSON, a text table, or wannier90 _hr.dat and _tb.dat"),
     );
     const fields = this.#recent.filter(({ kind }) => kind !== "wsvec");
     const shifts = this.#recent.filter(({ kind }) => kind === "wsvec");
@@ -174,6 +180,13 @@ export class FilePart {
           this.#datasets.length > 1 &&
             box(editor, "field.dataset", { choices: ["", ...this.#datasets] }),
           box(editor, "field.axes"),
+        ),
+      file &&
+        h(
+          "details",
+          { open: CONVENTIONS.some((key) => draft.text[key]) },
+          h("summary", {}, "Conventions of the file"),
+          boxRow(CONVENTIONS.map((key) => box(editor, key))),
         ),
     ];
   }

@@ -4,7 +4,7 @@ import { lattice, number, value } from "../core/format.js";
 import { facts } from "./controls.js";
 import { evidenceOf } from "./evidence.js";
 
-/** @import { Job, Result, Verdict } from "../api/types.js" */
+/** @import { Assumption, Job, Result, Verdict } from "../api/types.js" */
 
 /** @param {NonNullable<Result["wzw"]>} wzw */
 function phaseText({ phase, error }) {
@@ -46,6 +46,18 @@ function headline({ status, winding, cause, proof, evidence }, { wzw }) {
     : { sign: "?", words: "The winding number is undecided", badge: null };
 }
 
+/** @param {Assumption} assumption */
+function assumptionText({ that, otherwise, winding }) {
+  const keys = Object.entries(otherwise).map(([key, given]) => `${key}: ${given}`);
+  const other = winding == null ? "undecided" : number(winding);
+  return [` ${that.slice(0, -1)} (otherwise ${other}, with `, h("code", {}, keys.join(", ")), ")."];
+}
+
+/** @param {Assumption[]} assumes */
+const assumptionLine = (assumes) =>
+  assumes.length > 0 &&
+  h("p", { class: "assumed" }, h("strong", {}, "Assumed:"), assumes.map(assumptionText));
+
 /** @param {Verdict} verdict @param {Result} result @param {string | null} error */
 function verdictBlock(verdict, result, error) {
   const { sign, words, badge } = headline(verdict, result);
@@ -57,6 +69,7 @@ function verdictBlock(verdict, result, error) {
       "div",
       {},
       h("h2", {}, words, " ", badge && h("span", { class: `badge ${verdict.status}` }, badge)),
+      assumptionLine(verdict.assumes ?? []),
       verdict.reason !== error && h("p", {}, verdict.reason),
     ),
   );
