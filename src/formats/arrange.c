@@ -222,11 +222,13 @@ static wn_status settle_reversal(arranger *a) {
     if (layout->row < 0 || layout->column < 0 ||
         layout->lattice_axis[0] < layout->lattice_axis[dim - 1])
         return WN_OK;
+    source->doubts.rows = true;
+    if (*source->dimensions[layout->lattice_axis[0]]) /* names mostly come from Python */
+        return WN_OK;
     int row = layout->row;
     layout->row = layout->column;
     layout->column = row;
     layout_swap(layout->axes, 'i', 'j');
-    source->doubts.rows = true;
     return WN_OK;
 }
 

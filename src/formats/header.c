@@ -170,7 +170,9 @@ static bool is_polar(const header_column *column) {
 static bool ends_in_polar(const header_column *columns, int names, const table_header *header) {
     while (header->entries && columns[names - 1].role != COLUMN_ENTRY)
         names--;
-    return names > 1 && is_polar(&columns[names - 1]);
+    /* A title may well end in "phase". */
+    return names > 1 && is_polar(&columns[names - 1]) &&
+           (header->names_axes || is_polar(&columns[names - 2]));
 }
 
 bool header_parse(const char *line, int count, bool numbered, table_header *header) {

@@ -92,33 +92,49 @@ static void find_components(header_column *columns, int count) {
         }
 }
 
+/* The one column with this name, or NULL. */
+static header_column *find_only(header_column *columns, int count, const char *name) {
+    header_column *found = NULL;
+    for (header_column *c = columns; c < columns + count; c++)
+        if (strcmp(c->name, name) == 0) {
+            if (found)
+                return NULL;
+            found = c;
+        }
+    return found;
+}
+
+static void give_role(header_column *column, column_role role, int key) {
+    column->role = role;
+    column->key = key;
+}
+
 /* "i j" are the matrix's indices beside other axes, and "i j k" are axes themselves. A chain has
  * "k i j". */
 static void find_indices(header_column *columns, int count) {
-    header_column *index[2] = {0}, *k_column = NULL;
+    header_column *i = find_only(columns, count, "i"), *j = find_only(columns, count, "j");
+    header_column *index[2] = {0}, *k = NULL;
     int found[2] = {0}, axes = 0;
-    for (int k = 0; k < count; k++) {
-        int which = name_matrix_index(columns[k].name);
-        axes += columns[k].role == COLUMN_AXIS;
+    for (header_column *c = columns; c < columns + count; c++) {
+        int which = c->name[1] ? name_matrix_index(c->name) : NAME_NONE;
+        axes += c->role == COLUMN_AXIS;
         if (which != NAME_NONE) {
-            index[which] = &columns[k];
+            index[which] = c;
             found[which]++;
-        } else if (columns[k].role != COLUMN_ENTRY && NAME_IS(columns[k].label, "k", "momentum")) {
-            k_column = &columns[k];
+        } else if (c->role != COLUMN_ENTRY && NAME_IS(c->label, "k", "momentum")) {
+            k = c;
         }
     }
-    if (axes == 0 && k_column) {
-        k_column->role = COLUMN_AXIS;
-        k_column->key = 2;
+    bool in_words = found[0] == 1 && found[1] == 1;
+    bool has_k = axes == 0 && k, are_axes = has_k && i && j && (in_words || !(k < i && i < j));
+    if (has_k)
+        give_role(k, COLUMN_AXIS, 2);
+    if (i && j && (are_axes || !in_words)) {
+        give_role(i, are_axes ? COLUMN_AXIS : COLUMN_INDEX, 0);
+        give_role(j, are_axes ? COLUMN_AXIS : COLUMN_INDEX, 1);
     }
-    if (found[0] != 1 || found[1] != 1)
-        return;
-    bool are_axes = axes == 0 && k_column && strcmp(index[0]->name, "i") == 0 &&
-                    !(k_column < index[0] && index[0] < index[1]);
-    for (int which = 0; which < 2; which++) {
-        index[which]->role = are_axes ? COLUMN_AXIS : COLUMN_INDEX;
-        index[which]->key = which;
-    }
+    for (int which = 0; in_words && which < 2; which++)
+        give_role(index[which], COLUMN_INDEX, which);
 }
 
 /* The row and column in the end of a label such as c, ud or Hba. The symbols count in the order in

@@ -15,12 +15,15 @@ static const double FADED = 1e-2;
 
 typedef struct {
     int columns, axes;
-    size_t rows;
+    size_t rows, zeros;
     int least[3], most[3], least_orbital, most_orbital;
     int reach;           /* the largest |R| on any axis */
     double inner, outer; /* the largest square near R = 0, and the sum of those at `reach` */
     size_t outer_rows;
 } list_survey;
+
+/* Spares a large table a whole pass: a model has shown a negative R long before. */
+enum { ROWS_TO_NEGATIVE = 1 << 16 };
 
 static bool add_row(list_survey *s, const text_rows *rows) {
     int cell[3] = {0}, orbitals[2], reach = 0, values = rows->marks & NUMBER_COMPLEX ? 1 : 2;
@@ -42,6 +45,7 @@ static bool add_row(list_survey *s, const text_rows *rows) {
     double square = 0;
     for (int k = s->axes + 2; k < rows->count; k++)
         square += modulus_squared(rows->values[k]);
+    s->zeros += square == 0;
     s->inner = reach <= 1 ? fmax(s->inner, square) : s->inner;
     if (reach > s->reach) {
         s->reach = reach;
@@ -50,16 +54,17 @@ static bool add_row(list_survey *s, const text_rows *rows) {
     }
     s->outer += reach == s->reach ? square : 0;
     s->outer_rows += reach == s->reach;
-    return true;
+    return s->rows < ROWS_TO_NEGATIVE || s->least[0] < 0 || s->least[1] < 0 || s->least[2] < 0;
 }
 
 static bool are_hoppings(const list_survey *s) {
     double n = s->most_orbital - s->least_orbital + 1, box = n * n;
-    bool around_zero = true, negative = false;
+    bool around_zero = true, centred = true, negative = false;
     int long_sides = 0, flat_sides = 0;
     for (int axis = 0; axis < 3; axis++) {
         int side = s->most[axis] - s->least[axis] + 1;
         around_zero &= s->least[axis] <= 0 && s->most[axis] >= 0;
+        centred &= s->least[axis] == -s->most[axis];
         negative |= s->least[axis] < 0;
         long_sides += side >= WN_MIN_SIDE;
         flat_sides += side == 1;
@@ -70,8 +75,10 @@ static bool are_hoppings(const list_survey *s) {
         return false;
     if (!negative)
         return long_sides == 0;
-    return (long_sides < 3 && flat_sides < 2) || long_sides == 0 || 2 * (double)s->rows < box ||
-           s->outer < FADED * s->inner * (double)s->outer_rows / n / n;
+    bool short_chain = centred && flat_sides == 2 && (s->axes == 3 || s->reach < WN_MIN_SIDE);
+    bool singular = (double)(s->rows - s->zeros) < box / n;
+    return short_chain || singular || (long_sides < 3 && flat_sides < 2) || long_sides == 0 ||
+           2 * (double)s->rows < box || s->outer < FADED * s->inner * (double)s->outer_rows / n / n;
 }
 
 /* A header such as "R1 R2 R3 col row re im" exchanges the orbitals. */

@@ -137,10 +137,13 @@ static void strip_container(char word[NAME_SIZE]) {
 }
 
 int name_mesh(const char *path, char stem[NAME_SIZE]) {
-    for (const char *at = path; *at; at++)
-        path = *at == '/' || *at == '.' ? at + 1 : path;
+    /* Octave's HDF5 keeps each variable's numbers under "value". */
+    size_t length = strlen(path), suffix = strlen("/value"), start;
+    length -= length > suffix && strcmp(path + length - suffix, "/value") == 0 ? suffix : 0;
+    for (start = length; start > 0 && !strchr("/.", path[start - 1]);)
+        start--;
     char lower[NAME_SIZE], word[NAME_SIZE];
-    keep_word(word, name_lower(lower, path), "");
+    keep_word(word, name_lower(lower, path + start), "/");
     if (NAME_IS(word, "momenta", "momentum", "coords", "coordinates", "mesh", "grid", "points"))
         return NAME_ALL_AXES;
     strip_container(word);

@@ -138,6 +138,9 @@ void orient_report_momenta(const input_source *source, const array_layout *layou
     const wn_lattice *lattice = &layout->lattice;
     input_momenta found = {0};
     double origin[WN_MAX_DIM] = {0};
+    if (source->grid.dim && !source->grid.even)
+        NOTE(source->info->notes, "The file's momenta are not evenly spaced, so k in the results "
+                                  "counts the sites evenly, from -pi.");
     if (!source->grid.dim || !source->grid.even)
         return;
     for (int axis = 0; axis < lattice->dim; axis++) {

@@ -138,7 +138,7 @@ static void weigh_header(const reader *r, input_source *source) {
     if (!unread || !unread->line)
         return;
     source->doubts.header = true;
-    source->doubts.order = unnamed_axis;
+    source->doubts.order = unnamed_axis && !header->names_axes;
     NOTE(source->info->notes,
          "The header \"%s\", in line %zu, was not understood in full, so columns were taken in "
          "the usual order. Names such as kx, Re(g12), row, col and q0 are understood.",
@@ -229,7 +229,8 @@ wn_status table_read_array(input_source *source, wn_error *error) {
     } ATTEMPTS[] = {{longer, true}, {!longer, true}, {longer, false}};
     wn_status status = WN_INVALID;
     for (size_t k = 0; status == WN_INVALID && k < sizeof ATTEMPTS / sizeof *ATTEMPTS; k++)
-        status = try_array(source, ATTEMPTS[k].row_axis, ATTEMPTS[k].needs_coordinates, error);
+        if (source->array.shape.size[ATTEMPTS[k].row_axis] >= WN_MIN_SIDE)
+            status = try_array(source, ATTEMPTS[k].row_axis, ATTEMPTS[k].needs_coordinates, error);
     return status;
 }
 

@@ -23,7 +23,8 @@ static int known_factor(const job_runner *run, input_effect effect) {
 /* Sets `winding` to a new integer or null, or leaves it NULL if the other reading is refused. */
 static wn_status run_otherwise(job_runner *run, json_t *otherwise, json_t **winding) {
     json_t *field = json_deep_copy(json_object_get(run->spec, "field")), *outcome = NULL;
-    json_t *spec = json_pack("{s:o}", "field", field);
+    json_t *spec = json_pack("{s:o, s:O*}", "field", field, "prove",
+                             run->plan.prove == PROVE_NEVER ? json_false() : NULL);
     job_host host = {.uploads = run->host->uploads, .team = run->host->team, .is_trial = true};
     wn_status status = spec && json_object_update(field, otherwise) == 0
                            ? job_run(spec, &host, &outcome)

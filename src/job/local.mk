@@ -7,7 +7,7 @@ libjob_la_SOURCES += \
 	src/job/plan.c src/job/plan.h src/job/cost.c src/job/spec.c src/job/spec.h src/job/models.c \
 	src/job/range.c src/job/range.h src/job/scan.c src/job/scan.h \
 	src/job/run.c src/job/run.h src/job/runner.h src/job/prepare.c src/job/outcome.c \
-	src/job/assumptions.c src/job/assumptions.h \
+	src/job/assumptions.c src/job/assumptions.h src/job/momenta.c src/job/momenta.h \
 	src/job/checkpoint.c src/job/checkpoint.h src/job/snapshot.c src/job/snapshot.h
 
 EXTRA_DIST += src/job/models.json

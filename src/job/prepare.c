@@ -1,4 +1,5 @@
 /* All that happens before the flow. A resumed job does it again, with the same bits. */
+#include "job/momenta.h"
 #include "job/runner.h"
 #include "lattice/unitarise.h"
 #include "topology/verdict/evidence.h"
@@ -75,6 +76,7 @@ wn_status runner_prepare(job_runner *run, wn_field *field) {
     for (int axis = 0; axis < run->lattice.dim; axis++)
         run->is_open |= run->lattice.open[axis];
     TRY(plan->source.any_automatic ? choose_lattice(run, field) : examine(run, field));
+    TRY(momenta_follow_file(run));
     TRY(note_hamiltonian(run));
     wn_polar_report polar;
     TRY(field_unitarise_in_place(field, &polar, run->host->team, &run->error));

@@ -141,8 +141,13 @@ def test_a_newer_format_is_not_damaged(files):
 def test_the_complex_type_of_hdf5_2(files):
     if not hasattr(h5py.h5t, "COMPLEX_IEEE_F64LE"):
         pytest.skip("h5py is older")
-    native = h5py.Datatype(h5py.h5t.COMPLEX_IEEE_F64LE)
-    files.expect(hdf5_with(lambda root: root.create_dataset("g", G.shape, native, G)), G)
+    native = h5py.h5t.COMPLEX_IEEE_F64LE
+
+    def fill(root):
+        dataset = h5py.h5d.create(root.id, b"g", native, h5py.h5s.create_simple(G.shape))
+        dataset.write(h5py.h5s.ALL, h5py.h5s.ALL, np.ascontiguousarray(G), native)
+
+    files.expect(hdf5_with(fill), G)
 
 
 def pair(z):

@@ -50,6 +50,7 @@ def test_entries_by_name(files, names):
     [
         ("kx ky kz col row re im", [0, 1, 2, 4, 3, 5, 6]),
         ("kx ky kz j i re im", [0, 1, 2, 4, 3, 5, 6]),
+        ("k j i col row re im", [2, 1, 0, 4, 3, 5, 6]),
         ("row col z y x im re", [3, 4, 2, 1, 0, 6, 5]),
         ("1:kx 2:ky 3:kz 4:orb2 5:orb1 6:re 7:im", [0, 1, 2, 4, 3, 5, 6]),
     ],
@@ -97,6 +98,7 @@ def test_what_is_understood_is_not(files, header):
 def test_moduli_and_phases_are_refused(files):
     z = unitary_field((9,), 1).ravel()
     assert "modulus or a phase" in files.refusal(headed("k |q| arg(q)", range(9), abs(z), z.real))
+    files.expect(headed("the trivial phase", range(9), z.real, z.imag), z[:, None, None])
     files.expect(headed("k re im phase", range(9), z.real, z.imag, z.real), z[:, None, None])
 
 

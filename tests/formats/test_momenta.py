@@ -96,6 +96,7 @@ def test_names_of_dimensions(files, namer):
 
     files.expect(write(CUBE.swapaxes(0, 1), ["ky", "kx", "kz", "a", "b"]), CUBE)
     files.expect(write(CUBE.transpose(0, 4, 2, 3, 1), ["kx", "col", "kz", "row", "ky"]), CUBE)
+    files.expect(write(CUBE.swapaxes(0, 2), ["kz", "ky", "kx", "orb", "orb_"]), CUBE)
     assert "gives no layout" in files.expect(write(CUBE, list("abdef")), CUBE)
 
 

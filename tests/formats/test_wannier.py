@@ -5,7 +5,17 @@ import itertools
 import numpy as np
 import pytest
 from harness import PAULI
-from writers import hr_text, ssh_hoppings, tb_text, wsvec_text
+from writers import (
+    cell_text,
+    columns,
+    hopping_rows,
+    hr_text,
+    savetxt,
+    ssh_hoppings,
+    tb_text,
+    unitary_field,
+    wsvec_text,
+)
 
 SIDES = [6, 5, 7]
 TERMS = {"x0": "cos(kx) + cos(ky) + cos(kz) - 2", "yx": "sin(kx)", "yy": "sin(ky)", "yz": "sin(kz)"}
@@ -247,6 +257,16 @@ def test_a_chain_without_a_header(files):
     q = 1 + 1.5 * np.exp(1j * np.linspace(-np.pi, np.pi, 8, endpoint=False))[:, None, None]
     content = b"-1 2 1 1.5 0\n0 1 2 1 0\n0 2 1 1 0\n1 1 2 1.5 0\n"
     files.expect(content, q / abs(q), L=[8], chiral="z")
+
+
+def test_long_hoppings_are_no_field_and_a_centred_field_no_hoppings(files):
+    far = {(r, 0, 0): np.array([[0, r + 3], [3 - r, 0]], complex) for r in range(-2, 3)}
+    box = FADING | {(2, 0, 0): MODEL[1, 0, 0] * 9, (-2, 0, 0): MODEL[-1, 0, 0] * 9}
+    for model in far, box:
+        rows = [cell_text(cell) + row for cell, h in model.items() for row in hopping_rows(h)]
+        assert files.daemon.upload("\n".join(rows).encode())["kind"] == "hopping"
+    g = unitary_field((5, 5, 5), 2)
+    files.expect(savetxt(columns(g[..., None, None]) - [2, 2, 2, 0, 0, 0, 0]), g)
 
 
 def test_shifts_apply_to_a_sparse_model(files, expected):

@@ -164,6 +164,29 @@ numpy.savez(sys.argv[1], plain=g, **{sys.argv[2]: g[::-1]})`;
   await see(page.locator(".notes"), markup);
 });
 
+pageTest(
+  "a flat list asks for its sides, and the verdict says what it assumed",
+  async (page) => {
+    const path = join(daemon.folder, "flat.npy");
+    const save = `import io, sys, numpy
+numpy.save(sys.argv[1], numpy.load(io.BytesIO(sys.stdin.buffer.read())).reshape(-1, 4))`;
+    execFileSync(PYTHON, ["-c", save, path], { input: wilsonNpy() });
+    await page.goto("#/new?source=file");
+    await page.locator("[type=file]").setInputFiles(path);
+    await see(page.locator(".reading"), "lists 1000 sites in a row");
+    await type(page, { "Lattice L": "10" });
+    await press(page, "Run");
+    await see(page.locator(".verdict h2 + .assumed"), "(otherwise 2, with components: 1230)");
+    await press(page, "Clone");
+    await page.getByText("Conventions of the file").click();
+    await type(page, { "Order of SU(2) components": "1230", "Order of indices": "xyzq" });
+    await press(page, "Run");
+    await see(page, "The winding number is 2");
+    assert.equal(await page.locator(".assumed").count(), 0);
+  },
+  { refusals: /status of 422/ },
+);
+
 pageTest("a clone asks for the same as its original", async (page) => {
   const job = {
     field: wilson({ L: [8, 8, 6], noise: "random" }),

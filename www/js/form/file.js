@@ -159,7 +159,11 @@ export class FilePart {
       { class: "drop" },
       chooser,
       h("strong", {}, "Drop a file here, or choose one"),
-      h("small", {}, "NumPy, HDF5, MATLAB, Octave, JSON, a text table, or wannier90 _hr.dat and _tb.dat"),
+      h(
+        "small",
+        {},
+        "NumPy, HDF5, MATLAB, Octave, JSON, a text table, or wannier90 _hr.dat and _tb.dat",
+      ),
     );
     const fields = this.#recent.filter(({ kind }) => kind !== "wsvec");
     const shifts = this.#recent.filter(({ kind }) => kind === "wsvec");
