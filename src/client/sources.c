@@ -144,13 +144,17 @@ json_t *source_read_spec(const char *name) {
     if (!is_data && (starts_like_json(file) || ends_with(name, ".json"))) {
         char *bytes;
         size_t size;
-        if (stream_read_all(file, MAX_SPEC_BYTES, &bytes, &size, &error) != WN_OK ||
-            text_json_parse(bytes, size, &spec, &error) != WN_OK)
+        if (stream_read_all(file, MAX_SPEC_BYTES, &bytes, &size, &error) != WN_OK)
+            die(CODE_BAD_INPUT, "%s: %s", name, error.message);
+        /* Python writes NaN into arrays, and their reader names its site. */
+        is_data = (strstr(bytes, "NaN") || strstr(bytes, "Infinity")) && strstr(bytes, "]]") &&
+                  !strstr(bytes, "\"field\"");
+        if (!is_data && text_json_parse(bytes, size, &spec, &error) != WN_OK)
             die(CODE_BAD_INPUT, "%s: %s", name, error.message);
         free(bytes);
-        if (!json_is_object(spec))
+        if (!is_data && !json_is_object(spec))
             die(CODE_BAD_INPUT, "%s must hold one JSON object, such as {\"field\": ...}.", name);
-        if (holds_arrays(spec)) {
+        if (is_data || holds_arrays(spec)) {
             json_decref(spec);
             spec = NULL;
         } else if (strcmp(name, path) == 0) {

@@ -69,13 +69,20 @@ static bool could_pair(const catalogue_entry *real, const catalogue_entry *imagi
            !b->is_complex && memcmp(a->size, b->size, (size_t)a->rank * sizeof *a->size) == 0;
 }
 
+/* A part that is spoilt or misshapen still counts, lest the other be taken for the whole. */
+static bool may_be_part(const catalogue_entry *entry) {
+    const array_shape *shape = &entry->array.shape;
+    return !shape->is_complex && (array_elements(shape) > 1 || entry->fault.status != WN_OK);
+}
+
 /* The array whose name makes it this one's imaginary part or, if `backwards`, its real part. */
 static const catalogue_entry *find_partner(const catalogue *arrays, const catalogue_entry *entry,
                                            bool backwards) {
     for (size_t k = 0; k < arrays->count; k++) {
         const catalogue_entry *other = &arrays->entries[k];
-        if (could_pair(entry, other) && (backwards ? names_are_parts(other->name, entry->name)
-                                                   : names_are_parts(entry->name, other->name)))
+        if (may_be_part(entry) && may_be_part(other) &&
+            (backwards ? names_are_parts(other->name, entry->name)
+                       : names_are_parts(entry->name, other->name)))
             return other;
     }
     return NULL;
@@ -105,11 +112,6 @@ static wn_status find_wanted(const catalogue *arrays, survey *found, wn_error *e
     if (!c.entry || (plus && !c.imaginary))
         return FAIL_AT(error, WN_INVALID, "/dataset",
                        "The file has no array named \"%.*s\". It holds %s.", SHOWN_NAME, wanted,
-                       found->all.listing);
-    if (plus && !could_pair(c.entry, c.imaginary))
-        return FAIL_AT(error, WN_INVALID, "/dataset",
-                       "A real and an imaginary part must be two real arrays of one shape. The "
-                       "file holds %s.",
                        found->all.listing);
     group_add(&found->named, c);
     return WN_OK;
@@ -229,6 +231,12 @@ wn_status catalogue_choose(const catalogue *arrays, const catalogue_entry *chose
     TRY(arrays->wanted ? find_wanted(arrays, &found, error) : find_group(&found, &best, error));
     TRY(check_readable(best->first.entry, error));
     TRY(check_readable(best->first.imaginary, error));
+    if (best->first.imaginary && !could_pair(best->first.entry, best->first.imaginary))
+        return FAIL_AT(
+            error, WN_INVALID, "/dataset",
+            "\"%.*s\" and \"%.*s\" cannot be a real and an imaginary part, which are two "
+            "real arrays of one shape. Correct them, or name the field as \"dataset\".",
+            SHOWN_NAME, best->first.entry->name, SHOWN_NAME, best->first.imaginary->name);
     chosen[CHOSEN_FIELD] = best->first.entry;
     chosen[CHOSEN_IMAGINARY] = best->first.imaginary;
     note_choice(arrays, &found, best->first, notes);

@@ -199,6 +199,7 @@ bool header_parse(const char *line, int count, bool numbered, table_header *head
     arrange(columns, placed, unnamed, header);
     if (header->shared_names)
         header->entries = count - placed;
+    header->surplus = names > count ? names - count : 0;
     header->has_unknown = !header->entries && understood < names;
     header->names_polar = fits && names > 0 && ends_in_polar(columns, names, header);
     for (int k = 0; k < count; k++)

@@ -31,6 +31,7 @@ typedef struct {
     bool names_axes, names_indices; /* the latter: columns for the row and the column */
     bool names_parts, names_places; /* the latter: each entry's row and column, or q0 */
     bool names_polar;               /* a modulus or a phase, in place of the matrix's parts */
+    int surplus;                    /* names beyond the number of columns */
     bool has_unknown;               /* names that mean nothing here */
 } table_header;
 

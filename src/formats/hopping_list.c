@@ -9,6 +9,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* Hoppings have faded where their mean square is below this part of the largest near R = 0. */
 static const double FADED = 1e-2;
@@ -81,17 +82,28 @@ static bool are_hoppings(const list_survey *s) {
            2 * (double)s->rows < box || s->outer < FADED * s->inner * (double)s->outer_rows / n / n;
 }
 
-/* A header such as "R1 R2 R3 col row re im" exchanges the orbitals. */
+/* A header such as "R3 R2 R1 col row im re" may give each group of columns another order. */
 static void read_names(const text_rows *rows, wannier_form *form) {
     header_column columns[2 * WN_MAX_DIM];
-    int count = header_names(rows->lines.text, columns, 2 * WN_MAX_DIM);
+    int count = header_names(rows->lines.text, columns, 2 * WN_MAX_DIM), axes = 0;
+    count = count < 2 * WN_MAX_DIM ? count : 2 * WN_MAX_DIM;
+    while (axes < count && columns[axes].role == COLUMN_AXIS)
+        axes++;
+    if (form->names_orbitals && axes == 0)
+        return;
     form->title_line = rows->lines.number;
-    form->names_orbitals = false;
-    for (int k = 0; k + 1 < count && k + 1 < 2 * WN_MAX_DIM; k++)
-        if (columns[k].role == COLUMN_INDEX && columns[k + 1].role == COLUMN_INDEX) {
-            form->names_orbitals = true;
-            form->column_first = columns[k].key == 1;
-        }
+    for (int axis = 0; axes == 3 && axis < 3; axis++) {
+        form->axis_shift[axis] = -axis;
+        for (int other = 0; other < 3; other++)
+            form->axis_shift[axis] += columns[other].key < columns[axis].key;
+    }
+    for (int k = 0; k + 1 < count; k++) {
+        form->imaginary_first |= columns[k].part == 1 && columns[k + 1].part == 0;
+        if (columns[k].role != COLUMN_INDEX || columns[k + 1].role != COLUMN_INDEX)
+            continue;
+        form->names_orbitals = k == 1 || (k == 3 && axes == 3);
+        form->column_first = columns[k].key == 1;
+    }
 }
 
 wn_status wannier_detect_list(text_rows *rows, wannier_form *form, wn_error *error) {
@@ -109,6 +121,8 @@ wn_status wannier_detect_list(text_rows *rows, wannier_form *form, wn_error *err
     lines_rewind(&rows->lines);
     if (!fits || survey.rows < 2 || !are_hoppings(&survey))
         return WN_OK;
+    if (survey.axes == 1)
+        memset(form->axis_shift, 0, sizeof form->axis_shift);
     form->axes = survey.axes;
     form->columns = survey.columns;
     form->first_orbital = survey.least_orbital;

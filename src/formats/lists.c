@@ -14,6 +14,7 @@
 enum { MAX_WORD = 1 << 16, MAX_OBJECT_DEPTH = 16, SHOWN_TEXT = 40, LONGEST_PREFIX = 4096 };
 
 typedef struct {
+    input_source *source;
     text_lines *lines;
     char c;      /* the next byte, or 0 at the end */
     char opener; /* of a list: [ or { */
@@ -26,7 +27,8 @@ typedef struct {
     /* The present array. Its first number fixes the rank, and its first list at each depth the
      * size. */
     array_shape shape;
-    wn_error fault; /* why it is none, unless WN_OK */
+    char items[LAYOUT_MAX_RANK][NAME_SIZE]; /* its first, which may name dimensions */
+    wn_error fault;                         /* why it is none, unless WN_OK */
 } parser;
 
 static wn_status advance(parser *p) {
@@ -170,15 +172,15 @@ static wn_status add_number(parser *p, text_value number, int depth) {
 
 static wn_status read_numbers(parser *p, int depth, size_t *count) {
     TRY(read_word(p));
+    if (depth == 1 && *count < LAYOUT_MAX_RANK)
+        name_lower(p->items[*count], p->word);
     for (const char *at = p->word; *at; ++*count) {
         text_value number;
         const char *end = text_scan_number(at, &number);
-        if (!end) {
+        if (!end)
             spoil_by_word(p, at);
-            return WN_OK;
-        }
-        TRY(add_number(p, number, depth));
-        at = end;
+        TRY(add_number(p, end ? number : (text_value){0}, depth));
+        at = end ? end : "";
     }
     return p->c == ':' ? fail_unexpected(p, "a comma") : WN_OK;
 }
@@ -220,6 +222,7 @@ static wn_status read_list(parser *p, int depth, int object_depth) {
 static wn_status read_array(parser *p, int object_depth, array_file *array) {
     p->shape = (array_shape){0};
     p->fault.status = WN_OK;
+    memset(p->items, 0, sizeof p->items);
     TRY(read_list(p, 1, object_depth));
     *array = (array_file){.shape = p->shape};
     return writer_finish(&p->writer, array, p->error);
@@ -235,10 +238,13 @@ static wn_status read_member(parser *p, const char *name, int depth) {
         return read_word(p);
     array_file array;
     TRY(read_array(p, depth, &array));
+    const char *dot = strrchr(name, '.');
     bool whole = p->fault.status == WN_OK;
+    if (!whole && *p->items[1] && name_is_one_of(dot ? dot + 1 : name, NAMES_OF_DIMENSIONS))
+        memcpy(p->source->dimensions, p->items, sizeof p->items);
+    /* A spoilt array keeps its shape, so that no lesser one is taken for the field. */
     catalogue_entry entry = catalogue_describe(name, NULL, whole ? NULL : &p->fault);
-    if (whole)
-        entry.array = array;
+    entry.array = array;
     catalogue_add(&p->arrays, entry);
     return WN_OK;
 }
@@ -300,7 +306,8 @@ static bool is_shaped_as_field(const array_shape *shape) {
     return false;
 }
 
-static wn_status read_whole(parser *p, input_source *source, bool *may_be_table) {
+static wn_status read_whole(parser *p, bool *may_be_table) {
+    input_source *source = p->source;
     TRY(writer_open(&p->writer, source, p->error));
     TRY(find_start(p));
     char opener = p->c;
@@ -329,8 +336,9 @@ wn_status lists_read(input_source *source, text_lines *lines, bool *may_be_table
         return fail_memory(error);
     p->lines = lines;
     p->error = error;
+    p->source = source;
     p->arrays.wanted = source->options.dataset;
-    wn_status status = read_whole(p, source, may_be_table);
+    wn_status status = read_whole(p, may_be_table);
     catalogue_free(&p->arrays);
     free(p);
     return status;

@@ -9,6 +9,10 @@
 
 #define SMALL_LETTERS "abcdefghijklmnopqrstuvwxyz"
 
+const char *const NAMES_OF_DIMENSIONS[] = {
+    "DIMENSION_LABELS", "dims",       "axes",  "dimensions", "dim_names",         "axis_names",
+    "axes_names",       "axis_order", "order", "layout",     "_ARRAY_DIMENSIONS", NULL};
+
 char *name_lower(char lower[NAME_SIZE], const char *name) {
     size_t length = 0;
     for (; name[length] && length < NAME_SIZE - 2; length++)

@@ -6,6 +6,9 @@
 
 enum { NAME_SIZE = 40, NAME_NONE = -1 };
 
+/* The attributes, or arrays, in which people name the dimensions. The list ends with NULL. */
+extern const char *const NAMES_OF_DIMENSIONS[];
+
 /* Copies the start of a name in lower case. Returns `lower`. */
 char *name_lower(char lower[NAME_SIZE], const char *name);
 

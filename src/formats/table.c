@@ -193,6 +193,12 @@ static reader *create(input_source *source, bool needs_coordinates) {
 /* Reads the table if its rows were opened, and frees the reader. */
 static wn_status finish(reader *r, wn_status opened, bool *near_grid, wn_error *error) {
     wn_status status = opened == WN_OK ? read_table(r, error) : opened;
+    if (status == WN_INVALID && r->table.header.surplus && error)
+        error_format(error, status, "",
+                     "The header in line %zu has %d names, but the rows have %d numbers, so a "
+                     "column may be missing. %s",
+                     r->table.header_text.line, r->table.columns + r->table.header.surplus,
+                     r->table.columns, error->message);
     if (near_grid)
         *near_grid = r->reading.n > 0 && r->reading.dim > 1 && r->reading.mismatch <= 2;
     table_grid_free(&r->grid);

@@ -197,7 +197,8 @@ static wn_status fail_no_grid(const chooser *c, wn_error *error) {
     return FAIL(error, WN_INVALID,
                 "The table, of %zu rows with %d %s numbers each, is not a field: %s. Each row "
                 "needs the 1, 3 or 5 coordinates of its site, and then the N x N matrix row by "
-                "row, as N^2 complex or 2 N^2 real numbers, with N at most %d.%s",
+                "row, as N^2 complex or 2 N^2 real numbers, with N at most %d. A list of hoppings "
+                "has just the columns R1 R2 R3 m n re im.%s",
                 c->grid->rows, c->columns, c->grid->is_complex ? "complex" : "real",
                 columns_fit ? "a column is missing, or its first columns do not form a grid"
                             : "that number of columns does not fit",

@@ -118,8 +118,12 @@ static wn_status read_weights(reader *r, wn_error *error) {
 }
 
 static wn_status read_cell(reader *r, wn_error *error) {
-    if (rows_integers(r->rows, 0, r->form.axes, -HOPPINGS_MAX_REACH, HOPPINGS_MAX_REACH, r->cell))
+    int cell[3] = {0};
+    if (rows_integers(r->rows, 0, r->form.axes, -HOPPINGS_MAX_REACH, HOPPINGS_MAX_REACH, cell)) {
+        for (int k = 0; k < 3; k++)
+            r->cell[k + r->form.axis_shift[k]] = cell[k];
         return WN_OK;
+    }
     return FAIL(error, WN_MALFORMED,
                 "Line %zu should start with a lattice vector: three integers, each within %d of 0.",
                 r->rows->lines.number, HOPPINGS_MAX_REACH);
@@ -137,7 +141,8 @@ static wn_status add_hopping(reader *r, wn_error *error) {
                     line, creal(rows->values[first]), creal(rows->values[first + 1]), n);
     const wn_complex *value = rows->values + first + 2;
     bool in_parts = rows->count == first + 4;
-    double re = creal(value[0]), im = in_parts ? creal(value[1]) : cimag(value[0]);
+    int real = in_parts && r->form.imaginary_first;
+    double re = creal(value[real]), im = in_parts ? creal(value[!real]) : cimag(value[0]);
     if (!isfinite(re) || !isfinite(im) || (in_parts && rows->marks & NUMBER_COMPLEX))
         return FAIL(error, WN_INVALID,
                     "The hopping in line %zu is not a pair of finite real numbers. Correct it.",
@@ -257,12 +262,12 @@ static void note_form(const reader *r, json_t *notes) {
         : r->form.is_tb    ? "wannier90 _tb.dat"
                            : "wannier90 _hr.dat",
         model->n, model->count, r->form.orbitals ? "" : " / weight(R)");
-    if (r->form.column_first)
-        NOTE(notes, "The header puts the column n before the row m.");
-    else if (r->form.orbitals && r->form.title_line && !r->form.names_orbitals)
+    if (r->form.names_orbitals)
+        NOTE(notes, "The columns were taken by their names in the header.");
+    else if (r->form.title_line)
         NOTE(notes,
-             "The header in line %zu was not used: the columns were taken in that order. The names "
-             "row and col would be understood.",
+             "The header in line %zu was not understood in full, so columns were taken in that "
+             "order. The names R1 R2 R3 row col re im are understood.",
              r->form.title_line);
 }
 

@@ -20,7 +20,8 @@ typedef struct {
     int orbitals; /* 0 for any other file */
     int first_orbital, axes, columns;
     size_t title_line; /* of the last text before the rows, or 0 */
-    bool names_orbitals, column_first;
+    bool names_orbitals, column_first, imaginary_first;
+    int axis_shift[3]; /* from each of the first columns to its axis */
 } wannier_form;
 
 /* Fills in the form if the text is a list of hoppings without a header, and rewinds it. */

@@ -173,6 +173,11 @@ def test_nested_lists(files, dialect):
     files.expect(LISTS[dialect](CHAIN).encode("utf-16"), CHAIN)
 
 
+def test_json_may_name_its_dimensions(files):
+    data = LISTS["pairs"](G.swapaxes(0, 2))
+    files.expect(f'{{"dims": ["kz", "ky", "kx", "i", "j", "reim"], "data": {data}}}'.encode(), G)
+
+
 def test_nested_rows_of_a_table(files):
     rows = np.array([[*x, *matrix] for x, matrix in sites(G)]).reshape(4, 5, 6, 7)
     content = nested(rows, mathematica, "{}").encode()
@@ -193,6 +198,8 @@ def tar():
 REFUSED = {
     "it ends inside a list": PAIRS[:-1].encode(),
     "differs in length": PAIRS.replace("], [", ", 1], [", 1).encode(),
+    '"re" cannot be read': json.dumps({"re": [None], "im": G.imag.tolist()}).encode(),
+    '"g" cannot be read': f'{{"mesh1": {[[[1] * 4] * 4] * 4}, "g": {PAIRS[:-6]}x]]]]]]}}'.encode(),
     '"null" where a number': PAIRS.replace(repr(G[0, 0, 1, 0, 0].real), "null").encode(),
     "printed in part": np.array2string(unitary_field((9, 9, 9), 2)).encode(),
     "is not finite": PAIRS.replace(repr(G[0, 0, 1, 0, 0].real), "NaN").encode(),

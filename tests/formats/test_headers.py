@@ -95,6 +95,12 @@ def test_what_is_understood_is_not(files, header):
     assert "not understood" not in files.expect(headed(header, K, ENTRIES), G)
 
 
+def test_a_column_that_the_header_promises(files):
+    assert "has 11 names, but the rows have 10" in files.refusal(
+        headed("x y z " + NAMES, K, ENTRIES[:, 1:])
+    )
+
+
 def test_moduli_and_phases_are_refused(files):
     z = unitary_field((9,), 1).ravel()
     assert "modulus or a phase" in files.refusal(headed("k |q| arg(q)", range(9), abs(z), z.real))

@@ -244,6 +244,8 @@ SHORT_FORMS = {
     "no header, a whole box": hr_text(FADING, [1] * 125).split("\n", 12)[12],
     "from 0": listed(lambda x, y, z, m, n, *h: (x, y, z, int(m) - 1, int(n) - 1, *h)),
     "complex": listed(lambda *row: (*row[:5], complex(*map(float, row[5:])))),
+    "all reversed": "R3 R2 R1 j i im re\n"
+    + listed(lambda x, y, z, m, n, re, im: (z, y, x, n, m, im, re)),
     "column first": "R1 R2 R3 col row re im\n" + listed(lambda *r: (*r[:3], r[4], r[3], *r[5:])),
 }
 

@@ -1,5 +1,6 @@
 /* The names of a dataset's dimensions: its labels, a list in an attribute, or the dimension scales
  * that netCDF and xarray attach. */
+#include "formats/names.h"
 #include "formats/unpack/hdf5_file.h"
 
 #include <string.h>
@@ -43,7 +44,7 @@ static void read_scales(hid_t attribute, json_t *dimensions) {
 }
 
 void hdf5_find_dimensions(hid_t id, json_t *dimensions) {
-    for (const char *const *key = UNPACK_DIMENSION_KEYS; *key; key++)
+    for (const char *const *key = NAMES_OF_DIMENSIONS; *key; key++)
         if (json_array_size(dimensions) == 0 && H5Aexists(id, *key) > 0)
             read_strings(H5Aopen(id, *key, H5P_DEFAULT), dimensions);
     if (json_array_size(dimensions) == 0 && H5Aexists(id, "DIMENSION_LIST") > 0)

@@ -50,10 +50,6 @@ wn_status unpack_begin(array_file *array, double stored, double memory, wn_error
     return unpack_write(0, header, array->offset, error);
 }
 
-const char *const UNPACK_DIMENSION_KEYS[] = {
-    "DIMENSION_LABELS", "dims",       "axes",  "dimensions", "dim_names",         "axis_names",
-    "axes_names",       "axis_order", "order", "layout",     "_ARRAY_DIMENSIONS", NULL};
-
 void unpack_add_dimensions(json_t *dimensions, const char *text) {
     static const char SEPARATORS[] = " ,;:()[]'\"";
     text += strspn(text, SEPARATORS);

@@ -120,7 +120,7 @@ static void read_dimensions(const catalogue_entry *entry, json_t *dimensions) {
 static void describe(const catalogue *arrays, const catalogue_entry *field, unpack_facts *facts) {
     (void)field;
     for (size_t k = 0; k < arrays->count && json_array_size(facts->dimensions) == 0; k++)
-        if (name_is_one_of(arrays->entries[k].name, UNPACK_DIMENSION_KEYS))
+        if (name_is_one_of(arrays->entries[k].name, NAMES_OF_DIMENSIONS))
             read_dimensions(&arrays->entries[k], facts->dimensions);
 }
 

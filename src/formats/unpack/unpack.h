@@ -22,9 +22,6 @@ typedef struct {
     bool in_c_order;    /* its writer lists the axes as C does */
 } unpack_facts;
 
-/* The attributes, or arrays, in which people name the dimensions. The list ends with NULL. */
-extern const char *const UNPACK_DIMENSION_KEYS[];
-
 /* Adds one name, or each of several as in "kz, ky, kx, row, col". */
 void unpack_add_dimensions(json_t *dimensions, const char *text);
 
