@@ -95,9 +95,9 @@ static bool starts_like_json(FILE *file) {
 /* An array of numbers, as opposed to a list of jobs. */
 static bool starts_like_array(FILE *file) {
     bool bracket = next_visible(file) == '[';
-    int second = next_visible(file), third = next_visible(file), fourth = next_visible(file);
+    int second = next_visible(file);
     rewind(file);
-    return bracket && second != ']' && (second != '{' || (third == '"' && strchr("rRiI", fourth)));
+    return bracket && second != ']' && second != '{';
 }
 
 static bool holds_list(const json_t *value) {
@@ -109,14 +109,15 @@ static bool holds_list(const json_t *value) {
     return found;
 }
 
-/* An object of named arrays, which has none of a request's own objects or keys. */
-static bool holds_arrays(const json_t *object) {
+/* An object of named arrays, or a list of records, with none of a request's own objects or keys. */
+static bool holds_arrays(const json_t *value) {
+    const json_t *object = json_is_array(value) ? json_array_get(value, 0) : value;
     static const char *const OBJECTS[] = {"field", "job", "spec", "vary", "flow", "measure"};
     static const char *const KEYS[] = {"snapshots", "tags", "matrix", "terms", "chiral", "upload"};
     for (size_t k = 0; k < sizeof OBJECTS / sizeof *OBJECTS; k++)
         if (json_is_object(json_object_get(object, OBJECTS[k])) || json_object_get(object, KEYS[k]))
             return false;
-    return holds_list(object);
+    return holds_list(value);
 }
 
 static json_t *look_beside_spec(const char *name, void *spec_name) {
@@ -152,9 +153,10 @@ json_t *source_read_spec(const char *name) {
         if (!is_data && text_json_parse(bytes, size, &spec, &error) != WN_OK)
             die(CODE_BAD_INPUT, "%s: %s", name, error.message);
         free(bytes);
+        is_data = is_data || holds_arrays(spec);
         if (!is_data && !json_is_object(spec))
             die(CODE_BAD_INPUT, "%s must hold one JSON object, such as {\"field\": ...}.", name);
-        if (is_data || holds_arrays(spec)) {
+        if (is_data) {
             json_decref(spec);
             spec = NULL;
         } else if (strcmp(name, path) == 0) {

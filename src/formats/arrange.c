@@ -232,6 +232,29 @@ static wn_status settle_reversal(arranger *a) {
     return WN_OK;
 }
 
+/* Of three axes of length 2 side by side, either end may be the parts. Moves them to the other. */
+static bool move_parts(const array_layout *layout, char *axes) {
+    char *last = strstr(axes, "ijc"), *three = last ? last : strstr(axes, "cij");
+    for (int k = 0; three && layout->n == 2 && k < 3; k++)
+        three[k] = (last ? "cij" : "ijc")[k];
+    return three && layout->n == 2;
+}
+
+static wn_status choose_by_data(const arranger *a) {
+    const array_file *array = &a->source->array;
+    char axes[LAYOUT_MAX_RANK + 1];
+    array_layout other;
+    bool usual_fits, other_fits;
+    TRY(layout_choose(array, a->layout, a->source->info->notes, a->error));
+    if (!move_parts(a->layout, memcpy(axes, a->layout->axes, sizeof axes)))
+        return WN_OK;
+    TRY(layout_parse(&array->shape, axes, &other, a->error));
+    TRY(layout_has_structure(array, a->layout, &usual_fits, a->error));
+    TRY(layout_has_structure(array, &other, &other_fits, a->error));
+    *a->layout = other_fits && !usual_fits ? other : *a->layout;
+    return WN_OK;
+}
+
 static wn_status find_layout(arranger *a) {
     input_source *source = a->source;
     bool done = false, named = false;
@@ -240,7 +263,7 @@ static wn_status find_layout(arranger *a) {
     if (!done && known_axes(a))
         TRY(layout_parse(&source->array.shape, known_axes(a), a->layout, a->error));
     else if (!done && !(named = dimensions_find_layout(source, a->layout)))
-        TRY(layout_choose(&source->array, a->layout, source->info->notes, a->error));
+        TRY(choose_by_data(a));
     if (source->grid.dim)
         TRY(orient_layout(source, a->layout, a->stated && !done, a->error));
     else
@@ -300,21 +323,16 @@ static wn_status list_assumptions(const arranger *a) {
                       INPUT_TRANSPOSES);
     if (source->doubts.order)
         assume_order(a, memcpy(axes, spelled, sizeof axes));
-
-    /* Three axes of length 2 side by side: the parts may be at either end. */
-    char *three = strstr(memcpy(axes, spelled, sizeof axes), "ijc");
-    three = three ? three : strstr(axes, "cij");
-    bool settled = !three || layout->n != 2 || *source->dimensions[layout->part];
+    bool settled = !move_parts(layout, memcpy(axes, spelled, sizeof axes)) ||
+                   *source->dimensions[layout->part];
     if (!settled)
         TRY(layout_has_structure(&source->array, layout, &settled, a->error));
-    if (settled)
-        return WN_OK;
-    bool last = *three == 'i';
-    memcpy(three, last ? "cij" : "ijc", 3);
-    source_assume(source,
-                  last ? "The last axis of length 2 holds the real and the imaginary part."
-                       : "The first axis of length 2 holds the real and the imaginary part.",
-                  "axes", axes, INPUT_CHANGES);
+    if (!settled)
+        source_assume(source,
+                      strstr(spelled, "ijc")
+                          ? "The last axis of length 2 holds the real and the imaginary part."
+                          : "The first axis of length 2 holds the real and the imaginary part.",
+                      "axes", axes, INPUT_CHANGES);
     return WN_OK;
 }
 

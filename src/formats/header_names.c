@@ -1,6 +1,7 @@
 /* Splits a header into names, and finds what each stands for. */
 #include "formats/header.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -68,7 +69,8 @@ static void find_components(header_column *columns, int count) {
         for (size_t e = 0; e < sizeof ENDINGS / sizeof *ENDINGS; e++) {
             const char *scalar = columns[first].label;
             size_t length = strlen(scalar);
-            if (length < 2 || scalar[length - 1] != *ENDINGS[e] || is_digit(scalar[length - 2]))
+            if (length == 0 || scalar[length - 1] != *ENDINGS[e] ||
+                (length > 1 ? is_digit(scalar[length - 2]) : count < COMPONENTS + 3))
                 continue;
             int at[COMPONENTS], alike = 0, seen = 0;
             for (int k = 0; k < count; k++) {
@@ -221,11 +223,17 @@ static bool only_counts(const header_column *columns, int count) {
     return false;
 }
 
-int header_names(const char *line, header_column *columns, int room) {
+/* With `join`, a word such as Re belongs to the name after it. */
+static int split(const char *line, bool join, header_column *columns, int room) {
     const char *separators = choose_separators(line);
     header_column c = {0};
     int count = 0;
     while (line = next_name(line, separators, c.name), *c.name) {
+        if (join && NAME_IS(c.name, "re", "im", "real", "imag")) {
+            char rest[NAME_SIZE];
+            line = next_name(line, separators, rest);
+            snprintf(c.name + strlen(c.name), NAME_SIZE - 6, " %.*s", NAME_SIZE - 8, rest);
+        }
         strip_number(c.name);
         if (count == 0 && NAME_IS(c.name, "columns:", "cols:", "format:", "fields:", "header:"))
             continue;
@@ -234,6 +242,13 @@ int header_names(const char *line, header_column *columns, int room) {
             columns[count] = c;
         count += count < room || !is_plain_word(c.name) || c.part != NAME_NONE;
     }
+    return count;
+}
+
+int header_names(const char *line, header_column *columns, int room) {
+    int count = split(line, false, columns, room);
+    if (count > room + 1)
+        count = split(line, split(line, true, columns, room) == room, columns, room);
     int kept = count < room ? count : room;
     find_components(columns, kept);
     assign_roles(columns, kept);

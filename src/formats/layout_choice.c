@@ -158,7 +158,7 @@ static wn_status fail_undecided(const array_shape *shape, const candidate *candi
                    array_shape_text(text, shape), choices);
 }
 
-wn_status layout_choose(const array_file *array, array_layout *layout, json_t *notes,
+static wn_status choose(const array_file *array, array_layout *layout, json_t *notes,
                         wn_error *error) {
     const array_shape *shape = &array->shape;
     array_layout layouts[LAYOUT_MAX_CANDIDATES];
@@ -196,6 +196,23 @@ wn_status layout_choose(const array_file *array, array_layout *layout, json_t *n
         if (candidates[k].layout.lattice.dim % 2 == 1)
             return fail_undecided(shape, candidates, count, error);
     return layout_parse(shape, candidates[0].layout.axes, layout, error);
+}
+
+/* True for a shape such as (Lx, Ly, Lz, N^2), or the same with 2 N^2 real numbers. */
+static bool may_hold_flat_matrices(const array_shape *shape) {
+    double entries = shape->rank == 4 ? (double)shape->size[3] / (shape->is_complex ? 1 : 2) : 0;
+    return entries > 1 && sqrt(entries) == floor(sqrt(entries));
+}
+
+wn_status layout_choose(const array_file *array, array_layout *layout, json_t *notes,
+                        wn_error *error) {
+    wn_status status = choose(array, layout, notes, error);
+    if (status != WN_INVALID || !error || *error->pointer || !may_hold_flat_matrices(&array->shape))
+        return status;
+    return FAIL(error, status,
+                "%s If the last axis holds a matrix's entries in a row, reshape the array to (Lx, "
+                "Ly, Lz, N, N%s).",
+                error->message, array->shape.is_complex ? "" : ", 2");
 }
 
 wn_status layout_has_structure(const array_file *array, const array_layout *layout, bool *has,

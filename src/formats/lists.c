@@ -290,7 +290,7 @@ static wn_status read_object(parser *p, const char *name, int depth, text_value 
                   : read_member(p, member, depth));
         TRY(skip(p, BLANKS ","));
     }
-    if (parts && seen != 3 && p->fault.status == WN_OK)
+    if (parts && seen != 3)
         error_format(&p->fault, WN_INVALID, "",
                      "The object that ends in line %zu is no complex number, such as {\"re\": 1, "
                      "\"im\": 2}. In place of a list of records, save one nested list of matrices.",

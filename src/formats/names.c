@@ -81,6 +81,10 @@ static int part_in_word(const char *at, size_t *length, bool has_indices) {
         if (name_is_one_of(word, PARTS[part]) ||
             (has_indices && *length == 1 && *word == *PARTS[part][0]))
             return part;
+        if (has_indices && *length > 4 && strncmp(word, PARTS[part][1], 4) == 0) {
+            *length = 4; /* realg11 */
+            return part;
+        }
         /* Reg11, or ReA. */
         bool prefixed = *length == 3 && strncmp(word, PARTS[part][0], 2) == 0;
         if (prefixed && (has_indices || (!at[3] && strchr("abc", word[2])))) {

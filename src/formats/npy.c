@@ -1,6 +1,7 @@
 #include "formats/npy.h"
 
 #include "base/error.h"
+#include "formats/names.h"
 
 #include <ctype.h>
 #include <stdlib.h>
@@ -63,10 +64,28 @@ static const char *find_value(const char *header, const char *key) {
     return *at == ':' ? skip_spaces(at + 1) : "";
 }
 
+/* Records such as [('re', '<f8'), ('im', '<f8')] are complex numbers. */
+static wn_status parse_records(const char *text, array_file *array, wn_error *error) {
+    char names[2][NAME_SIZE], types[2][4], lower[NAME_SIZE], end = '\0';
+    if (sscanf(text, "[('%30[^']', '%3[^']'), ('%30[^']', '%3[^']')%c", names[0], types[0],
+               names[1], types[1], &end) != 5 ||
+        end != ']' || strcmp(types[0], types[1]) != 0 ||
+        !NAME_IS(types[0], "<f4", "<f8", ">f4", ">f8") ||
+        !NAME_IS(name_lower(lower, names[0]), "r", "re", "real") ||
+        !names_are_parts(names[0], names[1]))
+        return FAIL(error, WN_INVALID,
+                    "The array holds records with named fields, other than re and then im. Save a "
+                    "plain complex array.");
+    array->swapped = *types[0] == (LITTLE_ENDIAN_HOST ? '>' : '<');
+    array->shape.is_complex = true;
+    array->type = 'f';
+    array->width = types[0][2] - '0';
+    return WN_OK;
+}
+
 static wn_status parse_type(const char *text, array_file *array, wn_error *error) {
     if (*text == '[')
-        return FAIL(error, WN_INVALID,
-                    "The array holds records with named fields. Save a plain complex array.");
+        return parse_records(text, array, error);
     if (*text != '\'' && *text != '"')
         return fail_header(error, "descr");
     const char *name = ++text;

@@ -102,6 +102,10 @@ static const char *scan_cell(const char *text, bool quoted, bool decimal_comma,
     bool sum_goes_on = end && end[0] == ' ' && (end[1] == '+' || end[1] == '-') && end[2] == ' ';
     if (end && ends_cell(end, number->marks) && !sum_goes_on)
         return end;
+    /* Indices in a narrow format, as in "1-4-4 0.5". A date has a longer year, or a leading 0. */
+    if (end && !number->marks && end - text <= 3 && end[0] == '-' && is_digit(end[1]) &&
+        end[1] != '0' && strchr(end, '.'))
+        return end;
     if (end && *end == '.' && (end = scan_touching(text, number)))
         return end;
     end = number_scan_exact(text, number);

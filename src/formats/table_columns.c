@@ -141,6 +141,21 @@ static bool find_named(const chooser *c, table_reading *r) {
     return r->n > 0 && r->dim > 0 && r->mismatch == 1;
 }
 
+static wn_status adopt_axes(const table_grid *grid, table_reading *r, wn_error *error) {
+    r->coordinates = (source_grid){.dim = r->dim < WN_MAX_DIM ? r->dim : WN_MAX_DIM, .even = true};
+    for (int k = 0; k < r->dim; k++) {
+        const table_axis *axis = &grid->columns[r->axes[k]];
+        TRY(table_axis_check(axis, table_axis_name(k), error));
+        r->sides[k] = axis->count;
+        if (k >= WN_MAX_DIM)
+            continue;
+        r->coordinates.origin[k] = axis->values[0];
+        r->coordinates.step[k][k] =
+            (axis->values[axis->count - 1] - axis->values[0]) / (double)(axis->count - 1);
+    }
+    return WN_OK;
+}
+
 static wn_status find_skew(const chooser *c, table_reading *r, bool *found, wn_error *error) {
     *found = false;
     for (int numbered = 0; numbered <= may_be_numbered(c->grid); numbered++)
@@ -151,6 +166,22 @@ static wn_status find_skew(const chooser *c, table_reading *r, bool *found, wn_e
             if (*found)
                 *r = skew;
         }
+    return WN_OK;
+}
+
+/* Programs often print a site's indices and then its momenta. */
+static wn_status find_after_indices(const chooser *c, table_reading *r, bool *found,
+                                    wn_error *error) {
+    for (int dim = 3; dim <= WN_MAX_DIM && !*found; dim += 2) {
+        unsigned indices = (1U << dim) - 1;
+        table_reading by_index = try_reading(c, false, 2 * dim, 0, indices);
+        if (by_index.n == 0 || by_index.dim != dim || by_index.mismatch > 1)
+            continue;
+        *r = try_reading(c, false, 2 * dim, 0, ~indices);
+        *found = r->dim == dim && r->mismatch == 1 && adopt_axes(c->grid, r, NULL) == WN_OK;
+        if (!*found && r->dim == dim)
+            TRY(table_find_skew(c->table, r, found, error));
+    }
     return WN_OK;
 }
 
@@ -205,21 +236,6 @@ static wn_status fail_no_grid(const chooser *c, wn_error *error) {
                 WN_MAX_N, columns_fit ? " " TABLE_SKEW_ADVICE : "");
 }
 
-static wn_status adopt_axes(const table_grid *grid, table_reading *r, wn_error *error) {
-    r->coordinates = (source_grid){.dim = r->dim < WN_MAX_DIM ? r->dim : WN_MAX_DIM, .even = true};
-    for (int k = 0; k < r->dim; k++) {
-        const table_axis *axis = &grid->columns[r->axes[k]];
-        TRY(table_axis_check(axis, table_axis_name(k), error));
-        r->sides[k] = axis->count;
-        if (k >= WN_MAX_DIM)
-            continue;
-        r->coordinates.origin[k] = axis->values[0];
-        r->coordinates.step[k][k] =
-            (axis->values[axis->count - 1] - axis->values[0]) / (double)(axis->count - 1);
-    }
-    return WN_OK;
-}
-
 wn_status table_choose_reading(table_rows *table, const table_grid *grid, bool needs_coordinates,
                                table_reading *reading, wn_error *error) {
     chooser c = {table, grid, table->columns - table->header.ignored};
@@ -236,6 +252,7 @@ wn_status table_choose_reading(table_rows *table, const table_grid *grid, bool n
     *reading = best;
     if (best.n == 0 || best.mismatch > 1 || adopt_axes(grid, reading, NULL) != WN_OK) {
         TRY(find_skew(&c, reading, &found, error));
+        TRY(find_after_indices(&c, reading, &found, error));
         if (found || (!needs_coordinates && !is_near_grid(&c, &best) &&
                       find_without_coordinates(&c, reading)))
             return WN_OK;

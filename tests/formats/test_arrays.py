@@ -118,7 +118,7 @@ def declared(shape):
 
 REFUSED = {
     "Python objects": np.array([{}, []], object),
-    "named fields": np.zeros(4, [("re", float), ("im", float)]),
+    "named fields": np.zeros(4, [("im", float), ("re", float)]),
     "'<c32'": G.astype(np.clongdouble),
     "'<U1'": np.array(["a"]),
     "even dimension": unitary_field((5, 6), 2),

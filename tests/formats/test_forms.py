@@ -26,6 +26,13 @@ def test_an_axis_for_the_parts(files, g):
 
 
 def test_the_parts_may_be_anywhere(files):
+    def fill(root):
+        root.create_dataset("g", G.shape, np.dtype((float, 2)))[...] = G[..., None].view(float)
+
+    files.expect(np.stack([G.real, G.imag], 3), G)
+    files.expect(members(G, "Real", "Imaginary"), G)
+    files.expect(hdf5_with(fill), G)
+    assert "reshape the array" in files.refusal(G.reshape(4, 5, 6, 4))
     files.expect(np.stack([G.real, G.imag], 2), G, axes="xyczij")
     z = unitary_field((9,), 1)
     files.expect(z.reshape(9, 1).view(float), z)

@@ -42,6 +42,9 @@ def test_entries_by_name(files, names):
     files.expect(headed("kx ky kz " + names, K, values), G)
     files.expect(headed("kx ky kz " + names, K, values.view(float)), G)
     files.expect(headed("kx ky kz " + names, K, values.real, values.imag), G)
+    files.expect(
+        headed("kx ky kz " + parts.replace("(", " ").replace(")", ""), K, values.view(float)), G
+    )
     files.expect(headed("# columns: kx ky kz " + parts, K, values.view(float)), G)
 
 
@@ -64,10 +67,12 @@ def test_axes_named_i_j_k(files):
     files.expect(headed("k i j re im", columns(CHAIN[..., None, None])), CHAIN)
 
 
-@pytest.mark.parametrize("names", ["q0 q1 q2 q3", "d0 dx dy dz", "qw qx qy qz", "n_0 n_1 n_2 n_3"])
+@pytest.mark.parametrize(
+    "names", ["q0 q1 q2 q3", "d0 dx dy dz", "qw qx qy qz", "n_0 n_1 n_2 n_3", "w x y z"]
+)
 @pytest.mark.parametrize("order", [[0, 1, 2, 3], [1, 2, 3, 0], [0, 3, 2, 1]])
 def test_components_in_any_order(files, names, order):
-    header = "x y z " + " ".join(names.split()[k] for k in order)
+    header = "kx ky kz " + " ".join(names.split()[k] for k in order)
     files.expect(headed(header, K, components(SU2).reshape(-1, 4)[:, order]), SU2)
 
 
@@ -116,6 +121,7 @@ PARAMETERS = {
     "several": ("", ONE, 2 * ONE, K, ONE, ENTRIES, ONE, 0 * ONE),
     "before named axes": ("m kz ky kx", ONE, K[:, ::-1], ENTRIES),
     "named, and varying": ("kx ky kz E " + NAMES + " t2", K, ENTRIES[:, 0], ENTRIES, ONE),
+    "indices first": ("", columns(G, 1)[:, :3], K, ENTRIES),
     "indices and momenta": ("kx ky kz ix iy iz " + NAMES, K, columns(G)),
 }
 
@@ -168,8 +174,9 @@ def test_a_table_saved_as_an_array(files):
 
 
 @pytest.mark.parametrize("form", ["{:9.6f}", "{:11.5E}"])
-def test_fortran_columns_that_touch(files, form):
+@pytest.mark.parametrize("index", ["{:2}".format, lambda j: f"{j - 2:2}"])
+def test_fortran_columns_that_touch(files, form, index):
     q = 10 * wilson_array((4, 4, 4), 1.3) + 5 + 25j
-    content = table(q, lambda z: form.format(z.real) + form.format(z.imag), "", "{:2}".format)
+    content = table(q, lambda z: form.format(z.real) + form.format(z.imag), "", index)
     lines = (line[:6] + " " * (line[6] != "-") + line[6:] for line in content.splitlines())
     files.expect("\n".join(lines).encode(), polar(q), 1e-4)

@@ -20,10 +20,23 @@ static int part_named(const char *name) {
                                                                    : NAME_NONE;
 }
 
+static bool is_array_of_two(hid_t stored) {
+    hsize_t length;
+    if (H5Tget_class(stored) != H5T_ARRAY || H5Tget_array_ndims(stored) != 1 ||
+        H5Tget_array_dims2(stored, &length) < 0)
+        return false;
+    hid_t base = H5Tget_super(stored);
+    bool is_pair = length == 2 && is_number(H5Tget_class(base));
+    H5Tclose(base);
+    return is_pair;
+}
+
 /* Doubles or pairs of them, to which libhdf5 converts. Negative if the type is neither. */
 static hid_t number_type(hid_t stored) {
     if (is_number(H5Tget_class(stored)))
         return H5Tcopy(H5T_NATIVE_DOUBLE);
+    if (is_array_of_two(stored))
+        return H5Tarray_create2(H5T_NATIVE_DOUBLE, 1, (hsize_t[]){2});
 #if H5_VERSION_GE(2, 0, 0)
     if (H5Tget_class(stored) == H5T_COMPLEX)
         return H5Tcomplex_create(H5T_NATIVE_DOUBLE);

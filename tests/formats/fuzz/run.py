@@ -32,6 +32,7 @@ def npy_seeds():
     yield harness.npy_bytes(chain.astype("c8")[..., None].view("f4"))
     yield harness.npy_bytes(writers.columns(cube).astype("f4"))
     yield harness.npy_bytes(harness.wilson_array((4, 4, 4), 1).reshape(-1, 2, 2).astype("c8"))
+    yield harness.npy_bytes(chain.view([("re", "f8"), ("im", "f8")]))
     yield gzip.compress(harness.npy_bytes(chain)) + gzip.compress(b"")
     yield gzip.compress(writers.table(chain).encode())
 
