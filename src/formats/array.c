@@ -127,7 +127,7 @@ wn_status array_read(const array_file *array, const array_box *box, wn_complex *
         TRY(read_chunk(array, source, length, parts, error));
         for (size_t i = 0; i < length; i++) {
             if (box->as_parts)
-                ((double *)values)[target] = parts[i][0];
+                memcpy((double *)values + target, parts[i], sizeof(double));
             else
                 memcpy(&values[target], parts[i], sizeof *values);
             for (int k = 0; k < rank; k++) {

@@ -1,6 +1,7 @@
 #include "formats/input.h"
 
 #include "base/error.h"
+#include "formats/meshes.h"
 #include "formats/notes.h"
 #include "formats/npy.h"
 #include "formats/sites.h"
@@ -68,7 +69,7 @@ static wn_status open_source(input_source *source, const char *path, const input
     if (options->wsvec)
         TRY(wsvec_apply(source, error));
     if (info->kind == INPUT_HOPPING)
-        TRY(wannier_orient(source, error));
+        TRY(orient_model(source, error));
     info->n = source->model.n;
     info->hoppings = source->model.count;
     return WN_OK;

@@ -99,8 +99,8 @@ static int add_usual(const array_shape *shape, const char *prefix, const char *s
         [6] = {"xyzuij", "ijxyzu"},
         [7] = {"xyzuvij", "ijxyzuv"}};
     bool in_parts = *prefix || *suffix;
-    int count = 0, rank = shape->rank - in_parts;
-    if (rank < 1 || shape->rank > LAYOUT_MAX_RANK)
+    int count = 0, rank = in_parts ? shape->rank - 1 : shape->rank;
+    if (rank < 1 || rank > LAYOUT_MAX_RANK || shape->rank > LAYOUT_MAX_RANK)
         return 0;
     for (int k = 0; k < LAYOUT_USUAL && USUAL[rank][k]; k++) {
         char axes[2 * LAYOUT_MAX_RANK];

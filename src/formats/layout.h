@@ -20,11 +20,11 @@ enum {
 
 typedef struct {
     char axes[LAYOUT_MAX_RANK + 1];
+    bool backwards[WN_MAX_DIM]; /* the array runs against this axis of the lattice */
     wn_lattice lattice; /* may be shorter than the array, whose last slices are then left out */
     int n;
     int lattice_axis[WN_MAX_DIM];     /* positions among the array's axes, */
     int row, column, component, part; /* or -1 */
-    bool backwards[WN_MAX_DIM];       /* the array runs against this axis of the lattice */
     int component_at[4];              /* where q0 to q3 are along their axis */
 } array_layout;
 

@@ -3,7 +3,8 @@ libjob_la_SOURCES += src/formats/input.c src/formats/input.h src/formats/source.
 	src/formats/notes.h src/formats/names.c src/formats/names.h \
 	src/formats/catalogue.c src/formats/catalogue_choice.c src/formats/catalogue.h \
 	src/formats/array.c src/formats/array.h src/formats/npy.c src/formats/npy.h \
-	src/formats/arrange.c src/formats/dimensions.c src/formats/dimensions.h \
+	src/formats/arrange.c src/formats/arrange_flat.c src/formats/arrange_assumptions.c \
+	src/formats/arrange.h src/formats/dimensions.c src/formats/dimensions.h \
 	src/formats/flat.c src/formats/flat_detect.c src/formats/flat.h \
 	src/formats/meshes.c src/formats/orient.c src/formats/meshes.h \
 	src/formats/layout.c src/formats/layout_choice.c src/formats/layout.h src/formats/matrix.c \

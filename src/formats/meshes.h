@@ -46,6 +46,9 @@ void orient_find_full_periods(const input_source *source, const array_layout *la
 /* Fills in `source->info->momenta`, once the lattice has its final size. */
 void orient_report_momenta(const input_source *source, const array_layout *layout);
 
+/* Heeds the handedness of a tight-binding model's cell, and the option `frame`. */
+wn_status orient_model(input_source *source, wn_error *error);
+
 /* The sign of the determinant of `dim` rows, or 0 if they nearly lie in a plane. */
 int orient_handedness(double rows[WN_MAX_DIM][WN_MAX_DIM], int dim);
 

@@ -294,29 +294,3 @@ wn_status wannier_read(input_source *source, text_rows *rows, const wannier_form
     free(r.weights);
     return status;
 }
-
-wn_status wannier_orient(input_source *source, wn_error *error) {
-    const char *frame = source->options.frame;
-    bool cartesian = frame && strcmp(frame, "cartesian") == 0;
-    if (cartesian && source->handedness == 0)
-        return FAIL_AT(error, WN_INVALID, "/frame",
-                       "The file has no unit cell, so it cannot tell the Cartesian sign. Leave out "
-                       "\"frame\", or give the _tb.dat.");
-    if (source->handedness >= 0 || source->options.dim == 1)
-        return WN_OK;
-    NOTE(source->info->notes, "The cell is left-handed, so W in Cartesian k is %s.",
-         cartesian ? "found with the third lattice vector reversed"
-                   : "the opposite of W along its reciprocal vectors, which is given");
-    if (!frame)
-        source_assume(source,
-                      "W refers to the cell's vectors, which are left-handed, not to "
-                      "Cartesian k.",
-                      "frame", "cartesian", INPUT_MIRRORS);
-    if (!cartesian)
-        return WN_OK;
-    for (size_t k = 0; k < source->model.count; k++)
-        source->model.cells[k][2] *= -1;
-    source->info->momenta = (input_momenta){
-        .known = true, .origin = {-M_PI, -M_PI, M_PI}, .scale = {{1}, {0, 1}, {0, 0, -1}}};
-    return WN_OK;
-}

@@ -36,9 +36,6 @@ wn_status wannier_read(input_source *source, text_rows *rows, const wannier_form
 wn_status wannier_check_gaps(const hopping_table *table, size_t declared, bool counted,
                              json_t *notes, wn_error *error);
 
-/* Heeds the handedness of the cell, and the option `frame`. */
-wn_status wannier_orient(input_source *source, wn_error *error);
-
 /* How the rows of a file are ordered. */
 typedef enum {
     ROWS_REGULAR, /* by lattice vector, or by pair of orbitals and then by vector */

@@ -79,7 +79,11 @@ wn_status runner_prepare(job_runner *run, wn_field *field) {
     TRY(momenta_follow_file(run));
     TRY(note_hamiltonian(run));
     wn_polar_report polar;
-    TRY(field_unitarise_in_place(field, &polar, run->host->team, &run->error));
+    wn_status status = field_unitarise_in_place(field, &polar, run->host->team, &run->error);
+    if (status == WN_SINGULAR)
+        momenta_correct_message(&plan->source.momenta, &run->lattice, polar.smallest_site,
+                                &run->error);
+    TRY(status);
     if (polar.deviation > ROUNDING && plan->source.kind != SOURCE_WILSON)
         TRY(source_note(
             &plan->source, &run->error,

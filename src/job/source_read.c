@@ -1,4 +1,5 @@
 /* The keys of each kind of source. */
+#include "job/momenta.h"
 #include "job/source.h"
 #include "lattice/unitarise.h"
 #include "text/text.h"
@@ -146,6 +147,24 @@ static wn_status read_noise(const key_reader *field, field_source *source) {
                        text_number(text, source->noise));
 }
 
+/* The fault may as well lie in a convention that changes the matrices. */
+static wn_status fail_singular(const key_reader *field, const input_info *info) {
+    char site[SITE_NAME_SIZE], doubt[256] = "";
+    lattice_name_site(&info->lattice, info->singular_site, site);
+    for (const input_assumption *a = info->assumed; a < info->assumed + info->assumption_count; a++)
+        if (a->effect == INPUT_CHANGES && !*doubt)
+            snprintf(doubt, sizeof doubt, " It was assumed: %s Otherwise give \"%s\": \"%s\".",
+                     a->that, a->key, a->otherwise);
+    wn_status status =
+        KEY_FAIL(field, "upload",
+                 "The matrix at %s is singular: the gap closes there, so the "
+                 "field has no winding number. Check the array, or move the reference "
+                 "\"energy\".%s",
+                 site, doubt);
+    momenta_correct_message(&info->momenta, &info->lattice, info->singular_site, field->error);
+    return status;
+}
+
 static wn_status read_keys(const key_reader *field, job_uploads *uploads, field_source *source,
                            input_info *info) {
     if (!key_get(field, "upload") && !key_get(field, "model")) {
@@ -166,15 +185,8 @@ static wn_status read_keys(const key_reader *field, job_uploads *uploads, field_
         TRY(source_note(source, field->error,
                         "The energy is subtracted from the Wilson map before "
                         "it is normalised."));
-    if (info->singular && source->h.energy == 0 && !source->h.basis && source->noise == 0) {
-        char site[SITE_NAME_SIZE];
-        lattice_name_site(&info->lattice, info->singular_site, site);
-        return KEY_FAIL(field, "upload",
-                        "The matrix at %s is singular: the gap closes there, so the "
-                        "field has no winding number. Check the array, or move the reference "
-                        "\"energy\".",
-                        site);
-    }
+    if (info->singular && source->h.energy == 0 && !source->h.basis && source->noise == 0)
+        return fail_singular(field, info);
     return source_probe(field, uploads, source);
 }
 

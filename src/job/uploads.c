@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "job/lattice_json.h"
+#include "job/momenta.h"
 #include "job/probe.h"
 #include "lattice/unitarise.h"
 
@@ -203,9 +204,13 @@ static json_t *describe(const input_info *info, const wn_error *needs) {
     } else if (info->singular) {
         char site[SITE_NAME_SIZE];
         lattice_name_site(&info->lattice, info->singular_site, site);
-        json_array_append_new(notes, json_sprintf("The matrix at %s is singular, so a job needs "
-                                                  "\"energy\", \"chiral\" or \"noise\".",
-                                                  site));
+        wn_error note;
+        error_format(
+            &note, WN_OK, "",
+            "The matrix at %s is singular, so a job needs \"energy\", \"chiral\" or \"noise\".",
+            site);
+        momenta_correct_message(&info->momenta, &info->lattice, info->singular_site, &note);
+        json_array_append_new(notes, json_string(note.message));
     }
     bool has_lattice = !needs && info->kind == INPUT_ARRAY;
     return json_pack("{s:s, s:s, s:o?, s:o?, s:O?, s:s?, s:o}", "kind", KINDS[info->kind], "format",

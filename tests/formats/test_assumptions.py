@@ -88,6 +88,13 @@ def test_pairs_or_blocks(files):
     assert files.job_refusal(Q, parts="blocks")[0] == "/field/parts"
 
 
+def test_a_singular_matrix_may_be_a_misread_one(files):
+    g = np.exp(1j * K)[:, None] * [2, 0, 0, 2] + [0, 0.2, 0.3, 0]
+    blocks = savetxt(np.column_stack([K, g.real, g.imag]))
+    assert '"parts": "blocks"' in files.job_refusal(blocks)[1]
+    assert files.verdict(blocks, parts="blocks") == (2, [])
+
+
 def test_hermiticity_settles_the_parts(files):
     h = hamiltonian(Q @ np.diag([1, 2])).reshape(-1, 16)
     blocks = savetxt(np.column_stack([momentum_list((6, 6, 6)), h.real, h.imag]))

@@ -197,6 +197,15 @@ def test_the_reason_names_the_files_own_momenta(files):
     assert "k = 2" in reason.replace("(", "")
 
 
+def test_a_singular_site_is_named_by_the_files_own_momenta(files):
+    k = momenta([8], 0)[0]
+    z = np.exp(1j * k) - 1j
+    assert "site (2), k = (1.571)" in files.job_refusal(savetxt(np.c_[k, z.real, z.imag]))[1]
+    upload = files.daemon.upload(savetxt(np.c_[k, z.real + 1, z.imag]))["id"]
+    job = files.daemon.create("jobs", {"field": {"upload": upload, "energy": 1}})
+    assert "k = (1.571)" in files.daemon.wait(f"jobs/{job['id']}")["error"]
+
+
 def test_cartesian_momenta_on_a_skew_lattice(files):
     k, entries = momentum_list((6, 6, 6)), columns(wilson_array((6, 6, 6), 1))[:, 3:]
     right, left = (savetxt(np.column_stack([k @ b, entries]), fmt="%g") for b in (FCC, -FCC))
