@@ -16,6 +16,7 @@ static const double ANY_FILE_BYTES = 256 << 20, MAX_EXPANSION = 100;
 typedef struct {
     int from, to;
     size_t size, read, written;
+    double declared; /* by the last four bytes, which mean nothing if the file is cut short */
     z_stream stream;
     unsigned char in[BLOCK_BYTES], out[BLOCK_BYTES];
 } inflater;
@@ -64,7 +65,9 @@ static wn_status inflate_all(inflater *z, wn_team *team, wn_error *error) {
                         "The gzip file is cut short or damaged (%s). Save or copy it again.",
                         z->stream.msg ? z->stream.msg : "it ends early");
         size_t size = BLOCK_BYTES - z->stream.avail_out;
-        TRY(check_limit(z, (double)(z->written + size), error));
+        double unpacked = (double)(z->written + size);
+        bool swells = unpacked > MAX_EXPANSION * (double)z->read;
+        TRY(check_limit(z, swells ? fmax(unpacked, z->declared) : unpacked, error));
         TRY(write_at(z->to, z->written, z->out, size, error));
         z->written += size;
     }
@@ -81,6 +84,9 @@ wn_status gzip_unpack(int *fd, size_t *size, char name[PATH_MAX], wn_team *team,
     }
     z->from = *fd;
     z->size = *size;
+    unsigned char last[4];
+    if (*size > sizeof last && read_at(*fd, *size - sizeof last, last, sizeof last, NULL) == WN_OK)
+        z->declared = last[0] + 256.0 * (last[1] + 256.0 * (last[2] + 256.0 * last[3]));
     wn_status status = temporary_open(&z->to, name, error);
     if (status == WN_OK) {
         status = inflate_all(z, team, error);

@@ -7,6 +7,8 @@
 /* Only so much of a long axis is looked at. */
 enum { MAX_LINE = 1 << 18 };
 
+enum { PIECE = 512 }; /* sites in one read */
+
 /* Steps are even if they differ by less than this part. */
 static const double EVEN = 0.05;
 
@@ -118,18 +120,30 @@ size_t meshes_list_length(const input_source *source) {
     return shape->size[0] > shape->size[1] ? shape->size[0] : shape->size[1];
 }
 
+/* Reads whole vectors, which lie together in the file, and keeps one component. */
+static wn_status read_piece(const coordinate *from, int along, size_t first, size_t count,
+                            wn_complex *values, size_t stride, wn_error *error) {
+    wn_complex vectors[PIECE * WN_MAX_DIM];
+    const array_shape *shape = &from->array->shape;
+    size_t components = from->component_axis < 0 ? 1 : shape->size[from->component_axis];
+    array_box box = {0};
+    for (int k = 0; k < shape->rank; k++) {
+        box.start[k] = k == along ? first : 0;
+        box.count[k] = k == along ? count : k == from->component_axis ? components : 1;
+        box.stride[k] = k == along ? components : 1;
+    }
+    TRY(array_read(from->array, &box, vectors, error));
+    for (size_t k = 0; k < count; k++)
+        values[k * stride] = vectors[(along < 0 ? 0 : k * components) + from->component];
+    return WN_OK;
+}
+
 wn_status coordinate_read(const coordinate *from, int axis, size_t first, size_t count,
                           wn_complex *values, size_t stride, wn_error *error) {
-    array_box box = {0};
-    int along = from->along[axis];
-    for (int k = 0; k < from->array->shape.rank; k++) {
-        box.start[k] = k == along ? first : k == from->component_axis ? from->component : 0;
-        box.count[k] = k == along ? count : 1;
-        box.stride[k] = stride;
-    }
-    TRY(array_read(from->array, &box, values, error));
-    for (size_t k = 1; along < 0 && k < count; k++)
-        values[k * stride] = values[0];
+    for (size_t done = 0; done < count; done += PIECE)
+        TRY(read_piece(from, from->along[axis], first + done,
+                       count - done < PIECE ? count - done : PIECE, values + done * stride, stride,
+                       error));
     return WN_OK;
 }
 
