@@ -84,7 +84,9 @@ static wn_status settle_reversal(arranger *a) {
         layout->lattice_axis[0] < layout->lattice_axis[dim - 1])
         return WN_OK;
     source->doubts.rows = true;
-    if (*source->dimensions[layout->lattice_axis[0]]) /* names mostly come from Python */
+    /* Names mostly come from Python, and a reversed list of axes starts with the last. */
+    if (*source->dimensions[layout->lattice_axis[0]] ||
+        layout->lattice_axis[1] < layout->lattice_axis[dim - 1])
         return WN_OK;
     int row = layout->row;
     layout->row = layout->column;

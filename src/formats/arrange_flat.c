@@ -56,6 +56,10 @@ wn_status arrange_by_list(arranger *a, const array_layout *chain, bool *applied)
     }
     TRY(layout_parse(&source->array.shape, source->axes, a->layout, a->error));
     char letters[LAYOUT_MAX_RANK + 1];
+    flat_lattice_letters(a->stated, letters);
+    if (strncmp(letters, LAYOUT_LATTICE_LETTERS, strlen(letters)) != 0)
+        NOTE(source->info->notes, "The momenta place every site, so the order of the lattice's "
+                                  "letters in \"axes\" does not matter.");
     flat_lattice_letters(source->axes, letters);
     flat_spell(chain, letters, a->spelled);
     source->doubts.order = false;

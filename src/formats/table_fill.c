@@ -74,12 +74,14 @@ static wn_status store_matrix(filler *f, size_t site, wn_error *error) {
     int count = f->reading->n * f->reading->n;
     size_t width = f->site_bytes / (size_t)count; /* a real part comes first in memory */
     for (int k = 0; k < count; k++, f->pending_bytes += width) {
-        if (!isfinite(creal(f->matrix[k])) || !isfinite(cimag(f->matrix[k]))) {
+        /* An array has no lines to name, so its sites are checked later, as in any other. */
+        bool finite = isfinite(creal(f->matrix[k])) && isfinite(cimag(f->matrix[k]));
+        if (!finite && !f->table->array) {
             char name[SITE_TEXT];
             return FAIL(error, WN_INVALID,
-                        "The matrix at site %s, in %s %zu, is not finite. Look for a division by "
+                        "The matrix at site %s, in line %zu, is not finite. Look for a division by "
                         "zero there, as where a gap closes.",
-                        name_site(name, f, site), word_for_row(f), f->table->line);
+                        name_site(name, f, site), f->table->line);
         }
         memcpy(f->pending + f->pending_bytes, &f->matrix[k], width);
     }

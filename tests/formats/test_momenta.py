@@ -66,6 +66,8 @@ def test_meshes_that_do_not_fit_are_noted(files):
 def test_meshes_from_a_writer_that_reverses_all_axes(files):
     meshes = named(k.T for k in np.meshgrid(*momenta(SHAPE), indexing="ij"))
     files.expect(hdf5({"g": G.T, **meshes}), G)
+    cycled = named(np.moveaxis(k.T, 0, 2) for k in meshes.values())
+    files.expect(hdf5({"g": np.moveaxis(G, 0, 2), **cycled}), G)
 
 
 def labels(dataset, names):
@@ -119,6 +121,11 @@ def test_forms_of_lists(files):
 def test_a_list_that_is_no_whole_grid(files):
     pointer, message = files.job_refusal(npz({"g": FLAT[1:], "k": K[1:]}))
     assert pointer == "/field/L" and "is missing" in message
+    spoilt = FLAT.copy()
+    spoilt[7] = np.nan
+    assert "site (0, 1, 1), counted from 0, is not finite" in files.refusal(
+        npz({"g": spoilt, "k": K})
+    )
     chain, angle = unitary_field((32,), 2), momenta([32])[0]
     loop = np.stack([np.cos(angle), np.sin(angle), 0 * angle], -1)
     files.expect(npz({"g": chain, "k": loop}), chain)
