@@ -88,7 +88,7 @@ static size_t central_box(const array_shape *shape, array_box *box) {
 
 static wn_status measure_roughness(const array_file *array, double roughness[LAYOUT_MAX_RANK],
                                    wn_error *error) {
-    array_box box;
+    array_box box = {0};
     size_t elements = central_box(&array->shape, &box);
     wn_complex *values = malloc(elements * sizeof *values);
     wn_status status = values ? array_read(array, &box, values, error) : fail_memory(error);
@@ -150,7 +150,7 @@ static wn_status fail_undecided(const array_shape *shape, const candidate *candi
     char text[ARRAY_SHAPE_TEXT], choices[LAYOUT_MAX_CANDIDATES * 40] = "";
     for (int k = 0, used = 0; k < count; k++)
         if (candidates[k].layout.lattice.dim % 2 == 1)
-            used += sprintf(choices + used, "%s\"%.7s\" (N = %d)", used ? " or " : "",
+            used += sprintf(choices + used, "%s\"%.8s\" (N = %d)", used ? " or " : "",
                             candidates[k].layout.axes, candidates[k].layout.n);
     return FAIL_AT(error, WN_INVALID, "/axes",
                    "The shape %s can be read in more than one way, and the data do not tell which "
@@ -158,7 +158,7 @@ static wn_status fail_undecided(const array_shape *shape, const candidate *candi
                    array_shape_text(text, shape), choices);
 }
 
-wn_status layout_choose(const array_file *array, array_layout *layout, json_t *notes,
+static wn_status choose(const array_file *array, array_layout *layout, json_t *notes,
                         wn_error *error) {
     const array_shape *shape = &array->shape;
     array_layout layouts[LAYOUT_MAX_CANDIDATES];
@@ -196,6 +196,31 @@ wn_status layout_choose(const array_file *array, array_layout *layout, json_t *n
         if (candidates[k].layout.lattice.dim % 2 == 1)
             return fail_undecided(shape, candidates, count, error);
     return layout_parse(shape, candidates[0].layout.axes, layout, error);
+}
+
+/* True for a shape such as (Lx, Ly, Lz, N^2), or the same with 2 N^2 real numbers. */
+static bool may_hold_flat_matrices(const array_shape *shape) {
+    double entries = shape->rank == 4 ? (double)shape->size[3] / (shape->is_complex ? 1 : 2) : 0;
+    return entries > 1 && sqrt(entries) == floor(sqrt(entries));
+}
+
+wn_status layout_choose(const array_file *array, array_layout *layout, json_t *notes,
+                        wn_error *error) {
+    wn_status status = choose(array, layout, notes, error);
+    if (status != WN_INVALID || !error || *error->pointer || !may_hold_flat_matrices(&array->shape))
+        return status;
+    return FAIL(error, status,
+                "%s If the last axis holds a matrix's entries in a row, reshape the array to (Lx, "
+                "Ly, Lz, N, N%s).",
+                error->message, array->shape.is_complex ? "" : ", 2");
+}
+
+wn_status layout_has_structure(const array_file *array, const array_layout *layout, bool *has,
+                               wn_error *error) {
+    bool passes[TESTS];
+    TRY(sample_matrices(array, layout, passes, error));
+    *has = passes[UNITARY] || passes[HERMITIAN];
+    return WN_OK;
 }
 
 /* Reversing all axes transposes each matrix and reverses the lattice axes. Each of these multiplies

@@ -1,4 +1,5 @@
 /* The keys of each kind of source. */
+#include "job/momenta.h"
 #include "job/source.h"
 #include "lattice/unitarise.h"
 #include "text/text.h"
@@ -9,6 +10,7 @@
 #include <winding/models.h>
 
 #define COMMON_KEYS "L", "L_max", "boundary", "energy", "chiral", "noise", "seed", NULL
+#define READING_KEYS "axes", "dataset", "wsvec", "parts", "components", "frame"
 
 static const char *const MODELS[] = {"wilson", "random", "formula", NULL};
 static const char *const *const MODEL_KEYS[] = {
@@ -16,7 +18,7 @@ static const char *const *const MODEL_KEYS[] = {
     [SOURCE_RANDOM] = (const char *const[]){"model", "N", "amplitude", "group", COMMON_KEYS},
     [SOURCE_FORMULA] = (const char *const[]){"model", "params", "terms", "matrix", COMMON_KEYS},
 };
-static const char *const UPLOAD_KEYS[] = {"upload", "axes", "dataset", "wsvec", COMMON_KEYS};
+static const char *const UPLOAD_KEYS[] = {"upload", READING_KEYS, COMMON_KEYS};
 
 wn_status source_note(field_source *source, wn_error *error, const char *format, ...) {
     char text[sizeof error->message];
@@ -70,8 +72,10 @@ static wn_status adopt_array(const key_reader *field, const input_info *info,
     const wn_lattice *lattice = &info->lattice;
     if (key_get(field, "L")) {
         TRY(source_read_lattice(field, source));
+        size_t bytes = sizeof(int) * (size_t)lattice->dim;
         if (source->any_automatic || source->lattice.dim != lattice->dim ||
-            memcmp(source->lattice.size, lattice->size, sizeof(int) * (size_t)lattice->dim) != 0)
+            (memcmp(source->lattice.size, lattice->size, bytes) != 0 &&
+             memcmp(source->lattice.size, info->saved_sides, bytes) != 0))
             return KEY_FAIL(field, "L",
                             "An array has its own lattice, which is not this one. Leave "
                             "out \"L\".");
@@ -89,10 +93,19 @@ static wn_status adopt_upload(const key_reader *field, const input_info *info,
     source->kind = info->kind == INPUT_ARRAY ? SOURCE_ARRAY : SOURCE_HOPPING;
     source->h.n = info->n;
     source->hoppings = info->hoppings;
+    source->momenta = info->momenta;
+    source->assumption_count = info->assumption_count;
+    memcpy(source->assumed, info->assumed, sizeof source->assumed);
     if (info->notes && json_array_extend(source->notes, info->notes) != 0)
         return fail_memory(field->error);
     if (source->kind == SOURCE_ARRAY)
         return adopt_array(field, info, source);
+    if (source->has_wsvec_beside)
+        TRY(source_note(
+            source, field->error,
+            "%.300s lies beside the model, and was not applied. To apply it, give it as "
+            "\"wsvec\".",
+            source->wsvec_path));
     TRY(source_read_lattice(field, source));
     if (source->lattice.dim > 3)
         return KEY_FAIL(field, "L",
@@ -112,16 +125,7 @@ static wn_status read_upload(const key_reader *field, job_uploads *uploads, fiel
         field, "upload",
         job_uploads_find(uploads, key_get(field, "upload"), source->path, field->error)));
     TRY(key_keep(field, "upload"));
-    if (key_get(field, "wsvec")) {
-        TRY(key_result(
-            field, "wsvec",
-            job_uploads_find(uploads, key_get(field, "wsvec"), source->wsvec_path, field->error)));
-        TRY(key_keep(field, "wsvec"));
-        source->input.wsvec = source->wsvec_path;
-    }
-    TRY(key_string(field, "axes", &source->input.axes));
-    TRY(key_string(field, "dataset", &source->input.dataset));
-    TRY(source_read_boundary(field, 0, source->input.open));
+    TRY(source_read_options(field, uploads, source));
     TRY(blame_upload(
         field, job_uploads_inspect(uploads, source->path, &source->input, info, field->error)));
     return adopt_upload(field, info, source);
@@ -143,12 +147,30 @@ static wn_status read_noise(const key_reader *field, field_source *source) {
                        text_number(text, source->noise));
 }
 
+/* The fault may as well lie in a convention that changes the matrices. */
+static wn_status fail_singular(const key_reader *field, const input_info *info) {
+    char site[SITE_NAME_SIZE], doubt[256] = "";
+    lattice_name_site(&info->lattice, info->singular_site, site);
+    for (const input_assumption *a = info->assumed; a < info->assumed + info->assumption_count; a++)
+        if (a->effect == INPUT_CHANGES && !*doubt)
+            snprintf(doubt, sizeof doubt, " It was assumed: %s Otherwise give \"%s\": \"%s\".",
+                     a->that, a->key, a->otherwise);
+    wn_status status =
+        KEY_FAIL(field, "upload",
+                 "The matrix at %s is singular: the gap closes there, so the "
+                 "field has no winding number. Check the array, or move the reference "
+                 "\"energy\".%s",
+                 site, doubt);
+    momenta_correct_message(&info->momenta, &info->lattice, info->singular_site, field->error);
+    return status;
+}
+
 static wn_status read_keys(const key_reader *field, job_uploads *uploads, field_source *source,
                            input_info *info) {
     if (!key_get(field, "upload") && !key_get(field, "model")) {
         TRY(key_only(field, (const char *const[]){"model", "upload", "m", "N", "amplitude", "group",
-                                                  "params", "terms", "matrix", "axes", "dataset",
-                                                  "wsvec", COMMON_KEYS}));
+                                                  "params", "terms", "matrix", READING_KEYS,
+                                                  COMMON_KEYS}));
         return KEY_FAIL(field, "model",
                         "The field needs a \"model\" (\"wilson\", \"random\" or "
                         "\"formula\") or an \"upload\".");
@@ -163,15 +185,8 @@ static wn_status read_keys(const key_reader *field, job_uploads *uploads, field_
         TRY(source_note(source, field->error,
                         "The energy is subtracted from the Wilson map before "
                         "it is normalised."));
-    if (info->singular && source->h.energy == 0 && !source->h.basis && source->noise == 0) {
-        char site[SITE_NAME_SIZE];
-        lattice_name_site(&info->lattice, info->singular_site, site);
-        return KEY_FAIL(field, "upload",
-                        "The matrix at %s is singular: the gap closes there, so the "
-                        "field has no winding number. Check the array, or move the reference "
-                        "\"energy\".",
-                        site);
-    }
+    if (info->singular && source->h.energy == 0 && !source->h.basis && source->noise == 0)
+        return fail_singular(field, info);
     return source_probe(field, uploads, source);
 }
 

@@ -2,23 +2,13 @@
 import numpy as np
 import pytest
 from harness import npy_bytes, wilson_array
-from writers import saved, unitary_field
+from writers import components, polar, saved, unitary_field
 
 G = unitary_field((4, 5, 6), 2)
 
 
-def polar(q):
-    left, _, right = np.linalg.svd(q)
-    return left @ right
-
-
 def indices_first(g):
     return np.moveaxis(g, (-2, -1), (0, 1))
-
-
-def components(g):
-    parts = g[..., 0, 0].real, g[..., 0, 1].imag, g[..., 0, 1].real, g[..., 0, 0].imag
-    return np.stack(parts, -1)
 
 
 @pytest.mark.parametrize("order", "CF")
@@ -128,7 +118,7 @@ def declared(shape):
 
 REFUSED = {
     "Python objects": np.array([{}, []], object),
-    "named fields": np.zeros(4, [("re", float), ("im", float)]),
+    "named fields": np.zeros(4, [("im", float), ("re", float)]),
     "'<c32'": G.astype(np.clongdouble),
     "'<U1'": np.array(["a"]),
     "even dimension": unitary_field((5, 6), 2),
@@ -143,7 +133,7 @@ REFUSED = {
     "cut short: an array of shape (4294967296, ": declared((2**32, 2**32, 4, 2, 2)),
     "more bytes than its array": npy_bytes(G) * 2,
     "no valid 'shape'": declared((-4, 4)),
-    "compressed with gzip": b"\x1f\x8b\x08\0" + bytes(20),
+    "gzip file is cut short or damaged": b"\x1f\x8b\x08\0" + bytes(20),
     "pickle": b"\x80\x04\x95" + bytes(20),
     "not in a format that winding reads": bytes(range(256)),
     "job in JSON": b'{"field": {"model": "wilson", "L": 10, "m": 1}}',
