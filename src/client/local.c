@@ -100,6 +100,8 @@ wn_status local_create(local_work **created, const json_t *request, wn_error *er
     pthread_cond_init(&work->room, NULL);
     if (request_is_scan(request))
         TRY(scan_plan_create(&work->plan, request, error));
+    if (work->plan)
+        TRY(scan_plan_settle(work->plan, work->uploads, error));
     work->size = work->plan ? scan_plan_size(work->plan) : 1;
     return check_all(work, error);
 }

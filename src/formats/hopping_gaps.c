@@ -18,7 +18,7 @@ typedef struct {
 
 static void count_entry(const hopping_table *table, size_t entry, const size_t *opposite,
                         census *c) {
-    const hopping_model *model = &table->model;
+    const wn_tight_binding *model = &table->model;
     size_t n = (size_t)model->n;
     wn_complex value = model->matrices[entry];
     if (!hoppings_is_marked(table, entry)) {
@@ -40,7 +40,7 @@ static void count_entry(const hopping_table *table, size_t entry, const size_t *
 }
 
 static census take_census(const hopping_table *table) {
-    const hopping_model *model = &table->model;
+    const wn_tight_binding *model = &table->model;
     size_t entries = (size_t)model->n * (size_t)model->n, opposite;
     census c = {.vectors_paired = true};
     for (size_t k = 0; k < model->count; k++) {
@@ -55,7 +55,7 @@ static census take_census(const hopping_table *table) {
 
 wn_status wannier_check_gaps(const hopping_table *table, size_t declared, bool counted,
                              json_t *notes, wn_error *error) {
-    const hopping_model *model = &table->model;
+    const wn_tight_binding *model = &table->model;
     census c = take_census(table);
     char name[HOPPING_NAME_SIZE];
     size_t entry;

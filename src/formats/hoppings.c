@@ -36,9 +36,10 @@ static uint32_t *slot_of(const hopping_table *table, const int cell[3]) {
 
 /* The new room for matrices is not touched, so it costs no memory until it is used. */
 static wn_status reserve(hopping_table *table, size_t capacity, wn_error *error) {
-    hopping_model *model = &table->model;
+    wn_tight_binding *model = &table->model;
     size_t entries = entries_of(table, capacity);
     void *cells = realloc(model->cells, capacity * sizeof *model->cells);
+    model->dim = 3;
     model->cells = cells ? cells : model->cells;
     void *matrices = realloc(model->matrices, entries * sizeof *model->matrices);
     model->matrices = matrices ? matrices : model->matrices;
@@ -57,9 +58,9 @@ static wn_status reserve(hopping_table *table, size_t capacity, wn_error *error)
     return WN_OK;
 }
 
-wn_status hoppings_adopt(hopping_table *table, hopping_model *model, wn_error *error) {
+wn_status hoppings_adopt(hopping_table *table, wn_tight_binding *model, wn_error *error) {
     *table = (hopping_table){.model = *model};
-    *model = (hopping_model){0};
+    *model = (wn_tight_binding){0};
     return reserve(table, table->model.count + 1, error);
 }
 
@@ -70,7 +71,7 @@ bool hoppings_find(const hopping_table *table, const int cell[3], size_t *index)
 }
 
 wn_status hoppings_place(hopping_table *table, const int cell[3], size_t *index, wn_error *error) {
-    hopping_model *model = &table->model;
+    wn_tight_binding *model = &table->model;
     if (hoppings_find(table, cell, index))
         return WN_OK;
     TRY(hoppings_check_size(model->n, (double)model->count + 1, error));
@@ -109,11 +110,11 @@ char *hoppings_name(char text[HOPPING_NAME_SIZE], const hopping_table *table, si
     return text;
 }
 
-void hoppings_finish(hopping_table *table, hopping_model *model) {
+void hoppings_finish(hopping_table *table, wn_tight_binding *model) {
     if (model)
         *model = table->model;
     else
-        hopping_free(&table->model);
+        wn_tight_binding_free(&table->model);
     free(table->slots);
     free(table->marks);
     *table = (hopping_table){0};

@@ -2,7 +2,7 @@
 #ifndef FORMATS_HOPPINGS_H
 #define FORMATS_HOPPINGS_H
 
-#include "models/hopping.h"
+#include "lattice/tight_binding.h"
 
 #include <stdint.h>
 
@@ -11,7 +11,7 @@ enum { HOPPINGS_MAX_ENTRIES = 5000000, HOPPINGS_MAX_CELLS = 100000, HOPPINGS_MAX
 
 /* Starts as all zeros but for `model.n`. */
 typedef struct {
-    hopping_model model;
+    wn_tight_binding model;
     size_t capacity;
     uint32_t *slots; /* a hash table of 2 * capacity indices, each plus 1 */
     uint8_t *marks;  /* a bit for each entry */
@@ -21,7 +21,7 @@ typedef struct {
 wn_status hoppings_check_size(int n, double cells, wn_error *error);
 
 /* Takes over a model, and leaves it empty. */
-wn_status hoppings_adopt(hopping_table *table, hopping_model *model, wn_error *error);
+wn_status hoppings_adopt(hopping_table *table, wn_tight_binding *model, wn_error *error);
 
 bool hoppings_find(const hopping_table *table, const int cell[3], size_t *index);
 
@@ -38,6 +38,6 @@ enum { HOPPING_NAME_SIZE = 96 };
 char *hoppings_name(char text[HOPPING_NAME_SIZE], const hopping_table *table, size_t entry);
 
 /* Frees the table, and moves its model to `model` unless that is NULL. */
-void hoppings_finish(hopping_table *table, hopping_model *model);
+void hoppings_finish(hopping_table *table, wn_tight_binding *model);
 
 #endif

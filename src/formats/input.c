@@ -80,7 +80,7 @@ static void close_source(input_source *source) {
         close(source->fd);
     while (source->scratch_count > 0)
         close(source->scratch[--source->scratch_count]);
-    hopping_free(&source->model);
+    wn_tight_binding_free(&source->model);
 }
 
 wn_status input_inspect(const char *path, const input_options *options, input_info *info,
@@ -121,17 +121,17 @@ wn_status input_read_field(const char *path, const input_options *options, wn_fi
     return status;
 }
 
-wn_status input_read_hopping(const char *path, const input_options *options, hopping_model *model,
-                             wn_error *error) {
+wn_status input_read_hopping(const char *path, const input_options *options,
+                             wn_tight_binding *model, wn_error *error) {
     input_source source;
     input_info info;
-    *model = (hopping_model){0};
+    *model = (wn_tight_binding){0};
     wn_status status = open_source(&source, path, options, &info, NULL, error);
     if (status == WN_OK && info.kind != INPUT_HOPPING)
         status = FAIL(error, WN_INVALID, "The file is not a tight-binding model.");
     if (status == WN_OK) {
         *model = source.model;
-        source.model = (hopping_model){0};
+        source.model = (wn_tight_binding){0};
     }
     close_source(&source);
     input_info_free(&info);

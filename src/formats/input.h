@@ -2,7 +2,7 @@
 #ifndef FORMATS_INPUT_H
 #define FORMATS_INPUT_H
 
-#include "models/hopping.h"
+#include "lattice/tight_binding.h"
 
 #include <jansson.h>
 #include <limits.h>
@@ -86,7 +86,7 @@ bool input_find_wsvec(const char *model, char wsvec[PATH_MAX]);
 /* These allocate their result. The team only lets its gate pause or stop the reading. */
 wn_status input_read_field(const char *path, const input_options *options, wn_field *field,
                            wn_team *team, wn_error *error);
-wn_status input_read_hopping(const char *path, const input_options *options, hopping_model *model,
-                             wn_error *error);
+wn_status input_read_hopping(const char *path, const input_options *options,
+                             wn_tight_binding *model, wn_error *error);
 
 #endif

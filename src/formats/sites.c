@@ -11,6 +11,9 @@
 /* A pivot this far below the field's largest matrix is rounding error. */
 static const double SINGULAR = 1e-14;
 
+/* By which a squared size exceeds their geometric mean. */
+enum { GIANT_BITS = 20 };
+
 site_box sites_all(const array_layout *layout) {
     site_box box = {0};
     memcpy(box.count, layout->lattice.size, sizeof box.count);
@@ -125,7 +128,7 @@ wn_status sites_check(const array_file *array, const array_layout *layout, input
     if (!matrices)
         return fail_memory(error);
     int n = layout->n;
-    double largest = 0, smallest = INFINITY;
+    double largest = 0, smallest = INFINITY, exponents = 0, counted = 0;
     wn_status status = WN_OK;
     site_walk walk = sites_walk(array, layout, sites_all(layout));
     while (status == WN_OK && sites_next(&walk)) {
@@ -134,13 +137,17 @@ wn_status sites_check(const array_file *array, const array_layout *layout, input
             double scale = matrix_scale_squared(matrices + k * n * n, n);
             double pivot = matrix_smallest_pivot(matrices + k * n * n, n);
             largest = scale > largest ? scale : largest;
+            exponents += isnormal(scale) ? ilogb(scale) : 0;
+            counted += isnormal(scale);
             if (pivot < smallest) {
                 smallest = pivot;
                 info->singular_site = site_of(&layout->lattice, &walk.block, k);
             }
         }
     }
-    info->singular = smallest <= SINGULAR * sqrt(largest);
+    /* A huge matrix makes all others look singular. The run tells that from a closed gap. */
+    bool has_giant = counted > 0 && log2(largest) > exponents / counted + GIANT_BITS;
+    info->singular = smallest <= SINGULAR * sqrt(largest) && !has_giant;
     free(matrices);
     return status;
 }

@@ -58,7 +58,7 @@ typedef struct {
     bool took_parts; /* the option `parts` applies to the file */
 
     /* Set by the reader of tight-binding models. */
-    hopping_model model;
+    wn_tight_binding model;
     bool is_sparse; /* lattice vectors without hoppings may have been left out */
     int handedness; /* of the cell: 1, -1, or 0 if the file has none */
 } input_source;

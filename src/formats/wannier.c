@@ -252,7 +252,7 @@ static wn_status read_header(reader *r, wn_error *error) {
 }
 
 static void note_form(const reader *r, json_t *notes) {
-    const hopping_model *model = &r->table.model;
+    const wn_tight_binding *model = &r->table.model;
     NOTE(
         notes,
         "Read a %s with %d orbitals and %zu lattice vectors, as H_mn(k) = sum over R of exp(i k.R) "
@@ -272,7 +272,7 @@ static void note_form(const reader *r, json_t *notes) {
 }
 
 static wn_status read_model(reader *r, json_t *notes, wn_error *error) {
-    const hopping_model *model = &r->table.model;
+    const wn_tight_binding *model = &r->table.model;
     TRY(read_header(r, error));
     TRY(read_hoppings(r, error));
     note_form(r, notes);

@@ -14,14 +14,15 @@
 static const double TOLERANCE = 1e-4, ROUNDING = 2e-6;
 
 static int compare_cells(const void *a, const void *b, void *cells) {
-    const int *x = ((int(*)[3])cells)[*(const int *)a], *y = ((int(*)[3])cells)[*(const int *)b];
+    const int *x = ((int(*)[WN_MAX_DIM])cells)[*(const int *)a],
+              *y = ((int(*)[WN_MAX_DIM])cells)[*(const int *)b];
     int axis = x[0] != y[0] ? 0 : x[1] != y[1] ? 1 : 2;
     return (x[axis] > y[axis]) - (x[axis] < y[axis]);
 }
 
 /* H(-R) = H(R)^+ */
 static bool is_hermitian(const hopping_table *table, const int *weights) {
-    const hopping_model *model = &table->model;
+    const wn_tight_binding *model = &table->model;
     size_t n = (size_t)model->n, opposite;
     for (size_t k = 0; k < model->count; k++) {
         const int *cell = model->cells[k];
@@ -58,7 +59,7 @@ static wn_status choose(const hopping_table *table, const int **weights, const i
 
 wn_status wannier_apply_weights(hopping_table *table, const int *weights, row_order order,
                                 json_t *notes, wn_error *error) {
-    hopping_model *model = &table->model;
+    wn_tight_binding *model = &table->model;
     size_t count = model->count, entries = (size_t)model->n * model->n;
     int *sorted = calloc(2 * count, sizeof *sorted);
     if (!sorted)

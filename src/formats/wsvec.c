@@ -106,7 +106,7 @@ wn_status wsvec_check(text_rows *rows, json_t *notes, wn_error *error) {
 
 wn_status wsvec_apply(input_source *source, wn_error *error) {
     const char *path = source->options.wsvec;
-    hopping_model *model = &source->model;
+    wn_tight_binding *model = &source->model;
     json_t *notes = source->info->notes;
     hopping_table from, to = {.model.n = model->n};
     reader r = {.from = &from, .to = &to, .sparse = source->is_sparse};

@@ -162,6 +162,7 @@ static wn_status take_scan(scan_intake *self) {
     self->scan.size = (int64_t)scan_plan_size(self->plan);
     if (self->scan.size > BATCH_JOBS)
         TRY(request_claim(whole->request, QUOTA_LARGE_SCANS, 1));
+    TRY(scan_plan_settle(self->plan, queue_uploads(whole->request->server->options.queue), error));
     label_change labels;
     wn_status status = labels_read(whole->body, &labels, error);
     self->scan.labels = labels.labels;

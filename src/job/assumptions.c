@@ -67,6 +67,12 @@ wn_status assumptions_weigh(job_runner *run) {
         TRY(weigh(run, assumed->that, json_pack("{s:s}", assumed->key, assumed->otherwise),
                   assumed->effect));
     }
+    for (int k = 0; k < source->rival_count; k++) {
+        char that[96];
+        snprintf(that, sizeof that, "The chiral operator is %s, though %s anticommutes too.",
+                 json_string_value(source->chiral_used), source->rivals[k]);
+        TRY(weigh(run, that, json_pack("{s:s}", "chiral", source->rivals[k]), INPUT_CHANGES));
+    }
     if (source->kind == SOURCE_HOPPING && source->has_wsvec_beside)
         TRY(weigh(run, "The _wsvec.dat beside the model is not to be applied.",
                   json_pack("{s:s}", "wsvec", source->wsvec_path), INPUT_CHANGES));

@@ -8,6 +8,8 @@ libjob_la_SOURCES += \
 	src/job/range.c src/job/range.h src/job/scan.c src/job/scan.h \
 	src/job/run.c src/job/run.h src/job/runner.h src/job/prepare.c src/job/outcome.c \
 	src/job/assumptions.c src/job/assumptions.h src/job/momenta.c src/job/momenta.h \
+	src/job/source_symmetry.c src/job/source_symmetry.h src/job/scan_symmetry.c \
+	src/job/scan_symmetry.h src/job/remarks.c src/job/remarks.h \
 	src/job/checkpoint.c src/job/checkpoint.h src/job/snapshot.c src/job/snapshot.h
 
 EXTRA_DIST += src/job/models.json

@@ -3,6 +3,7 @@
 #include "job/assumptions.h"
 #include "job/lattice_json.h"
 #include "job/runner.h"
+#include "job/source_symmetry.h"
 #include "job/verdict_json.h"
 #include "text/text.h"
 
@@ -35,6 +36,12 @@ static json_t *result_of(const job_runner *run, bool measured) {
         text_json_number(measured ? run->plan.flow.eta : NAN), "group", group);
     if (run->evidence)
         assumptions_report(run, json_object_get(result, "verdict"));
+    if (run->other_block)
+        json_object_set(result, "other_block", run->other_block);
+    if (source->chiral_used)
+        json_object_set(result, "chiral", source->chiral_used);
+    if (source->automatic_energy)
+        json_object_set_new(result, "energy", complex_json(source->h.energy));
     if (run->has_gap)
         json_object_set_new(result, "gap", gap_of(run));
     if (source->h.basis)

@@ -1,11 +1,13 @@
 /* All that happens before the flow. A resumed job does it again, with the same bits. */
 #include "job/momenta.h"
-#include "job/runner.h"
+#include "job/remarks.h"
+#include "job/verdict_json.h"
 #include "lattice/unitarise.h"
 #include "topology/verdict/evidence.h"
 #include "topology/verdict/gap.h"
 
 #include <math.h>
+#include <string.h>
 
 /* Matrices this close to unitary were meant to be, and differ by rounding alone. */
 static const double ROUNDING = 1e-10;
@@ -25,11 +27,11 @@ static wn_status examine(job_runner *run, wn_field *raw) {
         return run->has_gap
                    ? gap_find(raw, function, &run->gap, run->gap_momentum, team, &run->error)
                    : WN_OK;
-    TRY(wn_evidence_gather(&run->evidence, raw, function, team, &run->error));
+    bool is_hamiltonian = source->kind == SOURCE_ARRAY && source->h.basis && !source->h.two_blocks;
+    TRY(evidence_gather(&run->evidence, raw, function, is_hamiltonian, team, &run->error));
     run->gap = wn_evidence_gap(run->evidence, run->gap_momentum);
-    run->evidence->departure =
-        source->h.n * M_SQRT2 * (source->residual.hermitian + source->residual.chiral);
-    if (run->plan.prove == PROVE_NEVER)
+    TRY(remarks_tell_evidence(run));
+    if (run->plan.prove == PROVE_NEVER || run->evidence->told.lacks_chiral)
         return WN_OK;
     wn_effort effort = run->plan.prove == PROVE_ALWAYS ? WN_EFFORT_FULL : WN_EFFORT_QUICK;
     return wn_evidence_prove(run->evidence, effort, team, &run->error);
@@ -57,17 +59,44 @@ static wn_status choose_lattice(job_runner *run, wn_field *raw) {
                                              : "as a finer lattice would not settle the verdict");
 }
 
-static wn_status note_hamiltonian(job_runner *run) {
-    field_source *source = &run->plan.source;
-    if (!source->h.basis)
+/* A non-Hermitian model with a sublattice symmetry has an integer for each of its two blocks. */
+static wn_status examine_other_block(job_runner *run) {
+    SCOPED(wn_field_free) wn_field field = {0};
+    wn_evidence *own = run->evidence;
+    double gap = run->gap, momentum[WN_MAX_DIM];
+    memcpy(momentum, run->gap_momentum, sizeof momentum);
+    run->evidence = NULL;
+    hamiltonian_negate_chiral(&run->plan.source.h);
+    wn_status status = examine(run, &field);
+    hamiltonian_negate_chiral(&run->plan.source.h);
+    wn_evidence *other = run->evidence;
+    run->evidence = own;
+    run->gap = gap;
+    memcpy(run->gap_momentum, momentum, sizeof momentum);
+    if (status == WN_OK) {
+        other->told.hides_lattice = true;
+        run->other_block = verdict_json(other);
+        own->told.has_other_block = true;
+        own->told.other_block = wn_evidence_verdict(other);
+    }
+    wn_evidence_free(other);
+    return status;
+}
+
+/* RK3 takes equal steps from one point of the series to the next. */
+static wn_status note_step(job_runner *run) {
+    job_plan *plan = &run->plan;
+    double step = plan->flow.step, interval = fmin(plan->measure_every, plan->flow.t_end);
+    if (plan->flow.integrator != WN_INTEGRATOR_RK3 || interval == 0)
         return WN_OK;
-    int n = hamiltonian_block_size(&source->h);
+    double taken = interval / fmax(1, ceil(interval / step - 1e-4));
+    if (taken > step * (1 - 1e-4))
+        return WN_OK;
     return source_note(
-        source, &run->error,
-        "q is the %d x %d block of the Hamiltonian with rows in the +1 eigenspace of "
-        "the chiral operator. The residuals are %.2g for Hermiticity and %.2g for "
-        "the symmetry.",
-        n, n, source->residual.hermitian, source->residual.chiral);
+        &plan->source, &run->error,
+        "The step of %g was shortened to %g, so that whole steps fill each measuring "
+        "interval of %g. To keep it, make \"measure_every\" a multiple of it.",
+        step, taken, interval);
 }
 
 wn_status runner_prepare(job_runner *run, wn_field *field) {
@@ -76,8 +105,11 @@ wn_status runner_prepare(job_runner *run, wn_field *field) {
     for (int axis = 0; axis < run->lattice.dim; axis++)
         run->is_open |= run->lattice.open[axis];
     TRY(plan->source.any_automatic ? choose_lattice(run, field) : examine(run, field));
+    TRY(remarks_add_notes(run));
+    TRY(note_step(run));
+    if (run->evidence && plan->source.h.two_blocks)
+        TRY(examine_other_block(run));
     TRY(momenta_follow_file(run));
-    TRY(note_hamiltonian(run));
     wn_polar_report polar;
     wn_status status = field_unitarise_in_place(field, &polar, run->host->team, &run->error);
     if (status == WN_SINGULAR)

@@ -14,4 +14,10 @@ static inline void probe_momentum(int number, double k[WN_MAX_DIM]) {
     }
 }
 
+static inline size_t probe_site(int number, const wn_field *field) {
+    double k[WN_MAX_DIM];
+    probe_momentum(number, k);
+    return (size_t)((k[0] / (2 * M_PI) + 0.5) * (double)wn_lattice_sites(&field->lattice));
+}
+
 #endif

@@ -124,6 +124,7 @@ wn_status job_run(const json_t *spec, const job_host *host, json_t **outcome) {
     wn_flow_free(run.state.flow);
     free(run.state.series);
     wn_evidence_free(run.evidence);
+    json_decref(run.other_block);
     json_decref(run.assumed);
     plan_free(&run.plan);
     return *outcome ? status : WN_NO_MEMORY;

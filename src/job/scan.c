@@ -2,8 +2,10 @@
 
 #include "job/plan.h"
 #include "job/range.h"
+#include "job/scan_symmetry.h"
 #include "text/text.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -174,6 +176,39 @@ static wn_status point_request(const scan_plan *plan, size_t index, json_t **job
     return WN_OK;
 }
 
+static bool varies(const scan_plan *plan, const char *const *keys) {
+    for (; *keys; keys++)
+        for (size_t i = 0; i < plan->axis_count; i++)
+            if (contains(*keys, plan->axes[i].key, '.'))
+                return true;
+    return false;
+}
+
+wn_status scan_plan_settle(scan_plan *plan, job_uploads *uploads, wn_error *error) {
+    enum { TRIED_POINTS = 7 };
+    json_t *field = json_object_get(json_object_get(plan->request, "job"), "field"), *chiral = NULL;
+    if (!json_is_object(field) || varies(plan, (const char *const[]){"field.chiral", NULL}) ||
+        !varies(plan, (const char *const[]){"field.params", "field.terms", "field.matrix",
+                                            "field.upload", "field.dataset", "field.energy", NULL}))
+        return WN_OK;
+    json_t *jobs = json_array();
+    for (size_t i = 0; i < TRIED_POINTS && i < plan->size; i++) { /* both ends, and some between */
+        size_t between = (size_t)(fmod((double)i * M_SQRT2, 1) * (double)plan->size);
+        json_t *job;
+        if (point_request(plan,
+                          plan->size <= TRIED_POINTS ? i
+                          : i == 1                   ? plan->size - 1
+                                                     : between,
+                          &job, NULL) == WN_OK)
+            json_array_append_new(jobs, job);
+    }
+    wn_status status = scan_choose_chiral(jobs, uploads, &chiral, error);
+    json_decref(jobs);
+    if (chiral && json_object_set_new(field, "chiral", chiral) != 0)
+        return fail_memory(error);
+    return status;
+}
+
 /* Turns a job's error into the scan's. */
 static void name_point(const scan_plan *plan, size_t index, wn_error *error) {
     char dotted[sizeof error->pointer], pointer[sizeof error->pointer + 8];
@@ -215,14 +250,6 @@ static wn_status check_params_matter(const scan_plan *plan, const json_t *job, j
     return status;
 }
 
-static bool varies_formulas(const scan_plan *plan) {
-    for (size_t i = 0; i < plan->axis_count; i++)
-        if (contains("field.terms", plan->axes[i].key, '.') ||
-            contains("field.matrix", plan->axes[i].key, '.'))
-            return true;
-    return false;
-}
-
 wn_status scan_plan_job(const scan_plan *plan, size_t index, job_uploads *uploads, json_t **spec,
                         job_cost *cost, wn_error *error) {
     json_t *job;
@@ -232,7 +259,8 @@ wn_status scan_plan_job(const scan_plan *plan, size_t index, job_uploads *upload
     wn_status status = job_check(job, uploads, spec, cost, error);
     if (status != WN_OK && error)
         name_point(plan, index, error);
-    if (status == WN_OK && index == 0 && !varies_formulas(plan))
+    if (status == WN_OK && index == 0 &&
+        !varies(plan, (const char *const[]){"field.terms", "field.matrix", NULL}))
         status = check_params_matter(plan, job, uploads, error);
     if (status != WN_OK && spec) {
         json_decref(*spec);

@@ -13,6 +13,9 @@ typedef struct scan_plan scan_plan;
 wn_status scan_plan_create(scan_plan **plan, const json_t *request, wn_error *error);
 void scan_plan_free(scan_plan *plan);
 
+/* Chooses what all points must share: see scan_symmetry.h. Call it before scan_plan_job. */
+wn_status scan_plan_settle(scan_plan *plan, job_uploads *uploads, wn_error *error);
+
 size_t scan_plan_size(const scan_plan *plan);
 
 /* A new object with the varied keys of one point: {"field.m": 3}. The last key runs fastest. */

@@ -6,6 +6,7 @@
 #include "job/uploads.h"
 #include "models/formula_matrix.h"
 #include "models/hamiltonian.h"
+#include "models/symmetry.h"
 
 #include <stdint.h>
 
@@ -16,6 +17,8 @@ typedef enum {
     SOURCE_ARRAY,
     SOURCE_HOPPING
 } source_kind;
+
+typedef enum { CHIRAL_ABSENT, CHIRAL_NONE, CHIRAL_AUTO, CHIRAL_GIVEN } chiral_choice;
 
 /* Starts as all zeros, and borrows strings from the request. */
 typedef struct {
@@ -41,10 +44,23 @@ typedef struct {
     input_assumption assumed[INPUT_MAX_ASSUMPTIONS];
     int assumption_count;
     size_t hoppings;
-    hopping_model hopping; /* read by source_build */
+    wn_tight_binding hopping; /* read by source_build */
 
+    chiral_choice chiral;
+    bool automatic_energy;
+    bool symmetry_settled; /* for a large array that waits until it is built */
+    json_t *chiral_used;   /* owned: the operator, or "none"; NULL if the key is absent */
+    int rival_count;       /* other Pauli strings that "auto" could have taken */
+    char rivals[MOST_PAULI_OPERATORS - 1][PAULI_TEXT];
+    double leeway;               /* the broken symmetry that may pass */
+    hamiltonian_residual probed; /* at the few momenta that were tried first */
+
+    /* Of the field last built. */
+    hamiltonian_residual residual;
+    wn_tight_binding reduced;      /* q, if the source is a tight-binding model */
     hamiltonian_block block;       /* source_function's state */
-    hamiltonian_residual residual; /* of the field last built */
+    wn_complex *hermitian_samples; /* owned; NULL unless q itself is Hermitian, */
+    double skew;                   /* to within this */
 } field_source;
 
 /* Reads the keys, and checks what can be checked without building the field. */
@@ -65,6 +81,12 @@ wn_function source_full_function(const field_source *source);
 wn_status source_judge(const field_source *source, const hamiltonian_residual *residual,
                        wn_error *error);
 
+/* The absolute error that the source's entries may have. */
+double source_rounding(const field_source *source);
+
+/* Whether the field last built breaks its chiral symmetry by more than rounding. */
+bool source_is_broken(const field_source *source);
+
 /* Adds a sentence to the notes. */
 wn_status source_note(field_source *source, wn_error *error, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
@@ -76,7 +98,13 @@ wn_status source_read_boundary(const key_reader *field, int dim, bool open[WN_MA
 wn_status source_limit_lattice(const key_reader *field, field_source *source);
 wn_status source_read_formula(const key_reader *field, field_source *source);
 wn_status source_read_hamiltonian(const key_reader *field, field_source *source);
+wn_status source_read_chiral(const key_reader *field, field_source *source);
 wn_status source_probe(const key_reader *field, job_uploads *uploads, field_source *source);
+
+/* Allocates UPLOAD_SAMPLES of the source's own matrices, or gives NULL if that must wait until the
+ * field is built. */
+wn_status source_sample(const key_reader *field, job_uploads *uploads, const field_source *source,
+                        wn_complex **matrices);
 
 /* The side that "L": "auto" tries after `side`, or first when that is 0. */
 int source_next_side(int dim, int side);

@@ -1,5 +1,6 @@
 /* From a checked source to its matrices. */
-#include "job/source.h"
+#include "base/sweep.h"
+#include "job/source_symmetry.h"
 #include "models/wilson.h"
 
 #include <math.h>
@@ -11,24 +12,38 @@ wn_function source_full_function(const field_source *source) {
         return wilson_function(dim, &source->m);
     if (source->kind == SOURCE_FORMULA)
         return formula_matrix_function(&source->formula, dim);
-    return dim == 1 ? hopping_chain_function(&source->hopping) : hopping_function(&source->hopping);
+    return wn_tight_binding_function(&source->hopping);
 }
 
 bool source_function(field_source *source, wn_function *function) {
     if (source->kind == SOURCE_ARRAY || source->kind == SOURCE_RANDOM || source->noise > 0)
         return false;
+    if (source->kind == SOURCE_HOPPING) {
+        *function = wn_tight_binding_function(&source->reduced);
+        return true;
+    }
     source->block = (hamiltonian_block){&source->h, source_full_function(source)};
     *function = hamiltonian_block_function(&source->block);
     return true;
 }
 
+/* Each number in a six-decimal file is off by up to 5e-7, and H(k) sums one per hopping. */
+double source_rounding(const field_source *source) {
+    bool is_file = source->kind == SOURCE_ARRAY || source->kind == SOURCE_HOPPING;
+    return is_file ? 4e-6 * sqrt(1.0 + (double)source->hoppings) : 0;
+}
+
+bool source_is_broken(const field_source *source) {
+    return source->h.basis &&
+           hamiltonian_is_broken(&source->h, &source->residual, source_rounding(source));
+}
+
 wn_status source_judge(const field_source *source, const hamiltonian_residual *residual,
                        wn_error *error) {
-    /* Each number in a six-decimal file is off by up to 5e-7, and H(k) sums one per hopping. */
-    bool is_file = source->kind == SOURCE_ARRAY || source->kind == SOURCE_HOPPING;
-    double rounding = is_file ? 4e-6 * sqrt(1.0 + (double)source->hoppings) : 0;
     key_reader field = {.pointer = "/field", .error = error};
-    return key_result(&field, "chiral", hamiltonian_judge(residual, rounding, error));
+    return key_result(
+        &field, "chiral",
+        hamiltonian_judge(&source->h, residual, source_rounding(source), source->leeway, error));
 }
 
 static wn_status build_full(field_source *source, const wn_lattice *lattice, wn_field *field,
@@ -47,6 +62,7 @@ static wn_status build_full(field_source *source, const wn_lattice *lattice, wn_
     case SOURCE_HOPPING:
         if (!source->hopping.matrices)
             TRY(input_read_hopping(source->path, &source->input, &source->hopping, error));
+        source->hopping.dim = lattice->dim; /* a chain lies at ky = kz = 0 */
         break;
     case SOURCE_FORMULA:
         break;
@@ -55,14 +71,28 @@ static wn_status build_full(field_source *source, const wn_lattice *lattice, wn_
     return wn_model_sample(field, lattice, &function, team, error);
 }
 
+static wn_status reduce(field_source *source, wn_field *field, wn_team *team, wn_error *error) {
+    if (!source->symmetry_settled) {
+        SCOPED(scratch_free)
+        wn_complex *matrices =
+            source_probe_matrices(source, source->kind == SOURCE_HOPPING ? NULL : field);
+        TRY(matrices ? source_settle_symmetry(source, matrices, error) : fail_memory(error));
+    }
+    source->residual = source->probed;
+    TRY(hamiltonian_reduce_field(&source->h, field, &source->residual, team, error));
+    TRY(source_judge(source, &source->residual, error));
+    TRY(source_keep_if_hermitian(source, field, team, error));
+    wn_tight_binding_free(&source->reduced);
+    return source->kind == SOURCE_HOPPING
+               ? hamiltonian_reduce_model(&source->h, &source->hopping, &source->reduced, error)
+               : WN_OK;
+}
+
 wn_status source_build(field_source *source, const wn_lattice *lattice, wn_field *field,
                        wn_team *team, wn_error *error) {
-    source->residual = (hamiltonian_residual){0};
     wn_status status = build_full(source, lattice, field, team, error);
     if (status == WN_OK)
-        status = hamiltonian_reduce_field(&source->h, field, &source->residual, team, error);
-    if (status == WN_OK)
-        status = source_judge(source, &source->residual, error);
+        status = reduce(source, field, team, error);
     if (status == WN_OK && source->noise > 0 && source->kind != SOURCE_WILSON)
         status = wn_field_add_noise(field, source->noise, source->seed, team, error);
     if (status != WN_OK)

@@ -94,6 +94,7 @@ static wn_status read_terms(const key_reader *field, const formula_scope *scope,
         snprintf(pointer, sizeof pointer, "/field/terms/%zu", i);
         key_reader term = {json_array_get(terms, i), NULL, pointer, field->error};
         TRY(read_term(&term, scope, matrix));
+        matrix->terms++;
     }
     return key_keep(field, "terms");
 }
@@ -165,7 +166,7 @@ static wn_status read_signs(const key_reader *field, formula_matrix *matrix) {
     if (json_array_size(signs) < 1 || json_array_size(signs) > WN_MAX_N)
         return KEY_FAIL(field, "chiral",
                         "\"chiral\" must be a Pauli string such as \"z0\", a list of "
-                        "+1 and -1 with one entry per orbital, or a matrix.");
+                        "+1 and -1 with one entry per orbital, a matrix, \"auto\" or \"none\".");
     matrix->n = (int)json_array_size(signs);
     int one = program_constant(&matrix->code, 1);
     for (int i = 0; i < matrix->n; i++) {
@@ -202,15 +203,27 @@ static wn_status read_chiral(const key_reader *field, formula_matrix *matrix, ha
     return key_keep(field, "chiral");
 }
 
-wn_status source_read_hamiltonian(const key_reader *field, field_source *source) {
-    const json_t *energy = key_get(field, "energy");
-    if (energy && !key_value_complex(energy, &source->h.energy))
-        return KEY_FAIL(field, "energy", "\"energy\" must be a number or [re, im].");
-    TRY(key_keep(field, "energy"));
-    if (!key_get(field, "chiral"))
-        return WN_OK;
+wn_status source_read_chiral(const key_reader *field, field_source *source) {
     formula_matrix matrix = {0};
     wn_status status = read_chiral(field, &matrix, &source->h);
     formula_matrix_free(&matrix);
+    source->chiral_used = json_deep_copy(key_get(field, "chiral"));
     return status;
+}
+
+wn_status source_read_hamiltonian(const key_reader *field, field_source *source) {
+    const json_t *energy = key_get(field, "energy");
+    source->automatic_energy = key_is(field, "energy", "auto");
+    if (energy && !source->automatic_energy && !key_value_complex(energy, &source->h.energy))
+        return KEY_FAIL(field, "energy", "\"energy\" must be a number, [re, im] or \"auto\".");
+    TRY(key_keep(field, "energy"));
+    source->chiral = !key_get(field, "chiral")         ? CHIRAL_ABSENT
+                     : key_is(field, "chiral", "none") ? CHIRAL_NONE
+                     : key_is(field, "chiral", "auto") ? CHIRAL_AUTO
+                                                       : CHIRAL_GIVEN;
+    if (source->chiral == CHIRAL_GIVEN)
+        return source_read_chiral(field, source);
+    if (source->chiral == CHIRAL_NONE)
+        source->chiral_used = json_string("none");
+    return key_keep(field, "chiral");
 }

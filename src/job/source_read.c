@@ -6,6 +6,7 @@
 
 #include <math.h>
 #include <stdarg.h>
+#include <stdlib.h>
 #include <string.h>
 #include <winding/models.h>
 
@@ -185,7 +186,9 @@ static wn_status read_keys(const key_reader *field, job_uploads *uploads, field_
         TRY(source_note(source, field->error,
                         "The energy is subtracted from the Wilson map before "
                         "it is normalised."));
-    if (info->singular && source->h.energy == 0 && !source->h.basis && source->noise == 0)
+    bool as_it_stands = source->h.energy == 0 && !source->automatic_energy && !source->h.basis &&
+                        source->chiral != CHIRAL_AUTO && source->noise == 0;
+    if (info->singular && as_it_stands)
         return fail_singular(field, info);
     return source_probe(field, uploads, source);
 }
@@ -201,7 +204,10 @@ wn_status source_read(const key_reader *field, job_uploads *uploads, field_sourc
 void source_free(field_source *source) {
     json_decref(source->notes);
     json_decref(source->unused_params);
+    json_decref(source->chiral_used);
+    free(source->hermitian_samples);
+    wn_tight_binding_free(&source->reduced);
     hamiltonian_free(&source->h);
     formula_matrix_free(&source->formula);
-    hopping_free(&source->hopping);
+    wn_tight_binding_free(&source->hopping);
 }

@@ -131,7 +131,7 @@ wn_status job_uploads_inspect(job_uploads *uploads, const char *path, const inpu
 static wn_status read_samples(const char *path, const input_options *options,
                               const input_info *info, wn_complex *samples, wn_error *error) {
     size_t entries = (size_t)info->n * (size_t)info->n;
-    hopping_model model = {0};
+    wn_tight_binding model = {0};
     wn_field field = {0};
     TRY(info->kind == INPUT_HOPPING ? input_read_hopping(path, options, &model, error)
                                     : input_read_field(path, options, &field, NULL, error));
@@ -139,13 +139,13 @@ static wn_status read_samples(const char *path, const input_options *options,
         double k[WN_MAX_DIM];
         probe_momentum(i, k);
         if (info->kind == INPUT_HOPPING) {
-            hopping_function(&model).evaluate(&model, k, samples);
+            wn_tight_binding_function(&model).evaluate(&model, k, samples);
         } else {
-            double site = (k[0] / (2 * M_PI) + 0.5) * (double)wn_lattice_sites(&field.lattice);
-            memcpy(samples, field.data + (size_t)site * entries, entries * sizeof *samples);
+            memcpy(samples, field.data + probe_site(i, &field) * entries,
+                   entries * sizeof *samples);
         }
     }
-    hopping_free(&model);
+    wn_tight_binding_free(&model);
     wn_field_free(&field);
     return WN_OK;
 }

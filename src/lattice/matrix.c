@@ -87,3 +87,27 @@ wn_complex matrix_determinant(int n, const wn_complex *a) {
     memcpy(copy, a, sizeof copy);
     return eliminate(n, copy);
 }
+
+double matrix_norm_bound(int n, const wn_complex *a) {
+    double largest = 0, squares = 0;
+    for (int i = 0; i < n; i++) {
+        double row = 0, column = 0;
+        for (int j = 0; j < n; j++) {
+            row += magnitude(a[i * n + j]);
+            column += magnitude(a[j * n + i]);
+            squares += complex_norm2(a[i * n + j]);
+        }
+        largest = fmax(largest, fmax(row, column));
+    }
+    return isnormal(squares) ? fmin(largest, sqrt(squares)) : largest;
+}
+
+double median_of(int count, double *values) {
+    for (int i = 1; i < count; i++)
+        for (int j = i; j > 0 && values[j - 1] > values[j]; j--) {
+            double moved = values[j];
+            values[j] = values[j - 1];
+            values[j - 1] = moved;
+        }
+    return values[count / 2];
+}

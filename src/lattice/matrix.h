@@ -29,6 +29,13 @@ void matrix_product(int n, const wn_complex *a, const wn_complex *b, wn_complex 
 void matrix_adjoint_times(int n, const wn_complex *a, const wn_complex *b, wn_complex *product);
 void matrix_times_adjoint(int n, const wn_complex *a, const wn_complex *b, wn_complex *product);
 
+/* At least the largest singular value: the Frobenius norm, or the largest sum of a row or column.
+ */
+double matrix_norm_bound(int n, const wn_complex *a);
+
+/* Reorders the values. Of an even number it takes the upper middle one. */
+double median_of(int count, double *values);
+
 /* 1 for n = 0. It can overflow or underflow, unless the matrix is of order one. */
 wn_complex matrix_determinant(int n, const wn_complex *a);
 

@@ -18,7 +18,7 @@ static const size_t NO_SITE = SIZE_MAX;
 typedef struct {
     double smallest, largest;
     double phase2; /* the largest |det g - 1|^2 */
-    size_t smallest_site, non_finite_site, failed_site;
+    size_t smallest_site, largest_site, non_finite_site, failed_site;
 } findings;
 
 typedef struct {
@@ -59,8 +59,10 @@ static void note_site(findings *found, size_t site, double smallest, double larg
         found->smallest = smallest;
         found->smallest_site = site;
     }
-    if (largest > found->largest)
+    if (largest > found->largest) {
         found->largest = largest;
+        found->largest_site = site;
+    }
     if (phase2 > found->phase2)
         found->phase2 = phase2;
 }
@@ -132,7 +134,10 @@ static findings merge(const findings *pieces, size_t count) {
             all.smallest = piece->smallest;
             all.smallest_site = piece->smallest_site;
         }
-        all.largest = fmax(all.largest, piece->largest);
+        if (piece->largest > all.largest) {
+            all.largest = piece->largest;
+            all.largest_site = piece->largest_site;
+        }
         all.phase2 = fmax(all.phase2, piece->phase2);
         if (all.non_finite_site == NO_SITE)
             all.non_finite_site = piece->non_finite_site;
@@ -142,7 +147,18 @@ static findings merge(const findings *pieces, size_t count) {
     return all;
 }
 
-static wn_status judge(const wn_lattice *lattice, const findings *found, wn_error *error) {
+double field_usual_size(const wn_field *field) {
+    enum { SITES = 31 };
+    double sizes[SITES], sites = (double)wn_lattice_sites(&field->lattice);
+    for (int i = 0; i < SITES; i++) {
+        size_t site = (size_t)(fmod((i + 1) * M_SQRT2, 1) * sites);
+        sizes[i] = matrix_norm_bound(field->n, field->data + site * field->n * field->n);
+    }
+    return median_of(SITES, sizes);
+}
+
+static wn_status judge(const wn_lattice *lattice, const findings *found, double usual,
+                       wn_error *error) {
     char name[SITE_NAME_SIZE];
     if (found->non_finite_site != NO_SITE) {
         lattice_name_site(lattice, found->non_finite_site, name);
@@ -159,6 +175,14 @@ static wn_status judge(const wn_lattice *lattice, const findings *found, wn_erro
     }
     if (!is_singular(found->smallest, found->largest))
         return WN_OK;
+    if (field_has_pole(found->smallest, found->largest, usual)) {
+        lattice_name_site(lattice, found->largest_site, name);
+        return FAIL(
+            error, WN_SINGULAR,
+            "The matrix at %s is of size %.2g, where others are about %.2g: the field has a "
+            "pole there. Multiply it by a factor that keeps it finite and does not wind.",
+            name, found->largest, usual);
+    }
     lattice_name_site(lattice, found->smallest_site, name);
     return FAIL(error, WN_SINGULAR,
                 "The matrix at %s is singular: its smallest singular value is %.3g, while the "
@@ -170,6 +194,7 @@ static wn_status judge(const wn_lattice *lattice, const findings *found, wn_erro
 static wn_status unitarise(const wn_field *raw, wn_complex *unitary, wn_polar_report *report,
                            wn_team *team, wn_error *error) {
     int n = raw->n;
+    double usual = field_usual_size(raw); /* before the matrices are overwritten */
     unitarisation work = {.raw = raw, .unitary = unitary, .sites = wn_lattice_sites(&raw->lattice)};
     work.kernel = n <= POLAR_MOST_N ? BEST_KERNEL(batch_polar) : NULL;
     work.sites_per_piece =
@@ -188,7 +213,7 @@ static wn_status unitarise(const wn_field *raw, wn_complex *unitary, wn_polar_re
                                     .smallest_site = found.smallest_site,
                                     .largest = found.largest,
                                     .special = all_special(&found, n)};
-    TRY(judge(&raw->lattice, &found, error));
+    TRY(judge(&raw->lattice, &found, usual, error));
     if (!all_special(&found, n) || sqrt(found.phase2) <= 4 * n * DBL_EPSILON)
         return WN_OK;
     return team_run(team, count, true, remove_phase_piece, &work, error);

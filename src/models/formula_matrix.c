@@ -21,7 +21,7 @@ wn_status formula_matrix_add(formula_matrix *matrix, int node, int entry, wn_com
         matrix->summands = summands;
         matrix->capacity = capacity;
     }
-    matrix->summands[matrix->count++] = (formula_summand){node, entry, factor};
+    matrix->summands[matrix->count++] = (formula_summand){node, entry, matrix->terms, factor};
     return WN_OK;
 }
 

@@ -6,6 +6,7 @@
 
 typedef struct {
     int node, entry;
+    int term; /* the value of `terms` when it was added */
     wn_complex factor;
 } formula_summand;
 
@@ -13,6 +14,7 @@ typedef struct {
 typedef struct {
     program code;
     int n;
+    int terms; /* counted by the caller, for messages */
     formula_summand *summands;
     size_t count, capacity;
 } formula_matrix;

@@ -78,8 +78,8 @@ wn_status hamiltonian_set_chiral(hamiltonian *h, const wn_complex *gamma, wn_err
         return FAIL(
             error, WN_INVALID,
             "The eigenspaces of the chiral operator differ in size: %d of +1 and %d of -1. "
-            "Such a Hamiltonian has flat bands at zero energy, and no winding number. Check "
-            "the operator.",
+            "Then q is not square, and the Hamiltonian has flat bands at zero energy. Its other "
+            "bands can still have an integer invariant, but winding does not compute that one.",
             positive, n - positive);
     h->basis = calloc((size_t)n * (size_t)n, sizeof *h->basis);
     if (!h->basis)
@@ -92,6 +92,14 @@ wn_status hamiltonian_set_chiral(hamiltonian *h, const wn_complex *gamma, wn_err
 void hamiltonian_free(hamiltonian *h) {
     free(h->basis);
     h->basis = NULL;
+}
+
+void hamiltonian_negate_chiral(hamiltonian *h) {
+    for (int i = 0, count = h->n * h->n / 2; i < count; i++) {
+        wn_complex moved = h->basis[i];
+        h->basis[i] = h->basis[count + i];
+        h->basis[count + i] = moved;
+    }
 }
 
 /* out = (B^* in)^+ for the basis B; done twice, that is the change of basis. B is mostly zeros. */
@@ -108,6 +116,25 @@ static void project_and_adjoin(const hamiltonian *h, const wn_complex *in, wn_co
         }
 }
 
+static void measure_residual(const hamiltonian *h, const wn_complex *turned, wn_complex *dropped,
+                             hamiltonian_residual *residual) {
+    int n = h->n, half = n / 2;
+    bool any = false;
+    for (int i = 0; i < n; i++)
+        for (int j = 0; j < n; j++) {
+            wn_complex entry = turned[i * n + j], skew = (entry - conj(turned[j * n + i])) / 2;
+            bool commutes = (i < half) == (j < half);
+            keep_largest(&residual->scale, entry);
+            keep_largest(&residual->hermitian, skew);
+            if (commutes)
+                keep_largest(&residual->chiral, entry);
+            dropped[i * n + j] = commutes ? entry : h->two_blocks ? 0 : skew;
+            any |= dropped[i * n + j] != 0;
+        }
+    if (any)
+        residual->departure = fmax(residual->departure, matrix_norm_bound(n, dropped));
+}
+
 void hamiltonian_reduce(const hamiltonian *h, wn_complex *matrix, hamiltonian_residual *residual) {
     int n = h->n, half = n / 2;
     for (int i = 0; i < n; i++)
@@ -117,17 +144,13 @@ void hamiltonian_reduce(const hamiltonian *h, wn_complex *matrix, hamiltonian_re
     wn_complex halfway[n * n], turned[n * n];
     project_and_adjoin(h, matrix, halfway);
     project_and_adjoin(h, halfway, turned);
-    for (int i = 0; residual && i < n; i++)
-        for (int j = 0; j < n; j++) {
-            keep_largest(&residual->scale, turned[i * n + j]);
-            keep_largest(&residual->hermitian, (turned[i * n + j] - conj(turned[j * n + i])) / 2);
-            if ((i < half) == (j < half))
-                keep_largest(&residual->chiral, turned[i * n + j]);
-        }
+    if (residual)
+        measure_residual(h, turned, halfway, residual);
     for (int i = 0; i < half; i++)
-        for (int j = 0; j < half; j++)
-            matrix[i * half + j] =
-                (turned[i * n + half + j] + conj(turned[(half + j) * n + i])) / 2;
+        for (int j = 0; j < half; j++) {
+            wn_complex upper = turned[i * n + half + j], lower = turned[(half + j) * n + i];
+            matrix[i * half + j] = h->two_blocks ? upper : (upper + conj(lower)) / 2;
+        }
 }
 
 wn_status hamiltonian_reduce_field(const hamiltonian *h, wn_field *field,
@@ -166,6 +189,7 @@ wn_status hamiltonian_reduce_model(const hamiltonian *h, const wn_tight_binding 
             tight_binding_matrix(&parts, count)[i * (n + 1)] = -h->energy;
         return tight_binding_merge(q, &parts, error);
     }
+    double share = h->two_blocks ? 1 : 0.5;
     wn_complex halfway[n * n], turned[n * n];
     for (size_t hopping = 0; hopping < count; hopping++) {
         project_and_adjoin(h, tight_binding_matrix(model, hopping), halfway);
@@ -174,35 +198,45 @@ wn_status hamiltonian_reduce_model(const hamiltonian *h, const wn_tight_binding 
             parts.cells[count + hopping][axis] = (int)-(long long)model->cells[hopping][axis];
         for (int i = 0; i < half; i++)
             for (int j = 0; j < half; j++) {
-                tight_binding_matrix(&parts, hopping)[i * half + j] = turned[i * n + half + j] / 2;
+                tight_binding_matrix(&parts, hopping)[i * half + j] =
+                    share * turned[i * n + half + j];
                 tight_binding_matrix(&parts, count + hopping)[i * half + j] =
-                    conj(turned[(half + j) * n + i]) / 2;
+                    (1 - share) * conj(turned[(half + j) * n + i]);
             }
     }
     return tight_binding_merge(q, &parts, error);
 }
 
-wn_status hamiltonian_judge(const hamiltonian_residual *residual, double rounding,
-                            wn_error *error) {
-    double scale = residual->scale;
-    double allowed = fmax(TOLERANCE * scale, fmin(rounding, 100 * TOLERANCE * scale));
-    if (isinf(scale))
+double hamiltonian_tolerance(double scale, double rounding) {
+    return fmax(TOLERANCE * scale, fmin(rounding, 100 * TOLERANCE * scale));
+}
+
+bool hamiltonian_is_broken(const hamiltonian *h, const hamiltonian_residual *residual,
+                           double rounding) {
+    return fmax(residual->chiral, h->two_blocks ? 0 : residual->hermitian) >
+           hamiltonian_tolerance(residual->scale, rounding);
+}
+
+wn_status hamiltonian_judge(const hamiltonian *h, const hamiltonian_residual *residual,
+                            double rounding, double leeway, wn_error *error) {
+    double allowed = hamiltonian_tolerance(residual->scale, rounding);
+    if (isinf(residual->scale))
         return FAIL(error, WN_INVALID,
                     "The Hamiltonian is not finite at every momentum. Check it for a division by "
                     "zero.");
-    if (residual->hermitian > allowed)
+    if (!hamiltonian_is_broken(h, residual, rounding) || residual->departure <= leeway)
+        return WN_OK;
+    if (residual->chiral <= allowed)
         return FAIL(error, WN_INVALID,
-                    "The Hamiltonian is not Hermitian: the residual is %.2g, and %.2g is allowed. "
-                    "Check it; for the point gap of a non-Hermitian model, leave out \"chiral\".",
+                    "The Hamiltonian is not Hermitian at every momentum: the residual is up to "
+                    "%.2g, and %.2g is allowed. Check it.",
                     residual->hermitian, allowed);
-    if (residual->chiral > allowed)
-        return FAIL(
-            error, WN_INVALID,
-            "The Hamiltonian does not anticommute with the chiral operator: the residual is "
-            "%.2g, and %.2g is allowed. Check the operator and the order of the orbitals, "
-            "and give the Fermi level as \"energy\".",
-            residual->chiral, allowed);
-    return WN_OK;
+    return FAIL(error, WN_INVALID,
+                "The Hamiltonian%s does not anticommute with the chiral operator: the residual is "
+                "%.2g, and %.2g is allowed. Check the operator and the order of the orbitals, and "
+                "give the Fermi level as \"energy\". Each of the two keys can be \"auto\".",
+                h->two_blocks ? " is not Hermitian, and" : "", residual->departure,
+                fmax(allowed, leeway));
 }
 
 static void evaluate_block(const void *self, const double *k, wn_complex *q) {

@@ -21,7 +21,7 @@ static wn_status judge_symmetry(const hamiltonian *h, const wn_tight_binding *mo
     hamiltonian_residual residual = {0};
     TRY(wn_model_sample(&field, &lattice, &function, NULL, error));
     TRY(hamiltonian_reduce_field(h, &field, &residual, NULL, error));
-    return hamiltonian_judge(&residual, 0, error);
+    return hamiltonian_judge(h, &residual, 0, 0, error);
 }
 
 wn_status wn_tight_binding_block(wn_tight_binding *q, const wn_tight_binding *model,
@@ -47,6 +47,6 @@ wn_status wn_evidence_of_model(wn_evidence **evidence, const wn_tight_binding *m
     wn_function function = wn_tight_binding_function(model);
     TRY(wn_model_sample(&field, &lattice, &function, team, error));
     TRY(wn_evidence_gather(evidence, &field, &function, team, error));
-    (*evidence)->hides_lattice = true;
+    (*evidence)->told.hides_lattice = true;
     return WN_OK;
 }

@@ -32,12 +32,16 @@ libnumerics_la_SOURCES += src/topology/continuum/proof/attempt.h \
 	src/topology/continuum/proof/proof.c src/topology/continuum/proof/proof.h \
 	src/topology/continuum/proof/stream.c src/topology/continuum/proof/strip.c
 
-libnumerics_la_SOURCES += src/topology/verdict/evidence.c src/topology/verdict/evidence.h \
-	src/topology/verdict/follow.c src/topology/verdict/gap.h src/topology/verdict/gather.c \
-	src/topology/verdict/inquiry.h src/topology/verdict/plateau.c \
-	src/topology/verdict/readings.c src/topology/verdict/reason.c src/topology/verdict/rule.c \
-	src/topology/verdict/rule.h
+libnumerics_la_SOURCES += src/topology/verdict/advice.c src/topology/verdict/evidence.c \
+	src/topology/verdict/evidence.h src/topology/verdict/follow.c src/topology/verdict/gap.h \
+	src/topology/verdict/gather.c src/topology/verdict/inquiry.h src/topology/verdict/plateau.c \
+	src/topology/verdict/readings.c src/topology/verdict/reason.c \
+	src/topology/verdict/reason_finite.c src/topology/verdict/rule.c src/topology/verdict/rule.h \
+	src/topology/verdict/words.c src/topology/verdict/words.h
 
 KERNEL_FILES += src/topology/continuum/proof/lanes_proof.c \
 	src/topology/continuum/proof/lanes_proof.h src/topology/continuum/roots/lanes_roots.c \
 	src/topology/continuum/roots/lanes_roots.h
+
+EXTRA_DIST += src/topology/continuum/README.md src/topology/estimates/README.md \
+	src/topology/verdict/README.md

@@ -124,6 +124,13 @@
 /* Derived. Matrices whose singular values agree to a hundredth were made unitary on purpose. */
 #define FLAT_SPREAD 1.01
 
+/* Chosen to bound the work. A Fourier series is short if its waves stop at this order. */
+#define SHORT_BAND 4
+
+/* Tuned on "flattened Hamiltonians". A rescaling is the only one if a second, from another start,
+ * differs from it by less than this share of its gap. */
+#define SAME_RESCALING 0.01
+
 /* Tuned on "the same unitarised". Unitary samples with a larger rest may be the polar factors of
  * a short Fourier series, which has more to tell. */
 #define TELLING_REST 0.02

@@ -42,7 +42,8 @@ def test_results_as_csv(daemon):
     path = finished(daemon, wilson_job(), {"field.m": [2, 3], "field.L": [[10, 10, 12]]})
     rows = daemon.get(f"{path}/results")["rows"]
     failed, done = table(daemon, f"{path}/results?format=csv")
-    assert list(done) == "job field.m field.L state t W S winding status error".split()
+    released = "job field.m field.L state t W S winding status error".split()
+    assert list(done) == [*released, "cause", "gap", "proved"]
     assert (float(done["W"]), done["winding"], done["status"]) == (rows[1]["W"], "-2", "reliable")
     assert json.loads(done["field.L"]) == [10, 10, 12] and done["error"] == ""
     assert (failed["state"], failed["W"], failed["error"]) == ("failed", "", rows[0]["error"])

@@ -35,7 +35,7 @@ def overdue(slurm, tmp_path_factory):
         rig.await_points(path, 2)
         (pid,) = rig.task_pids()
         os.kill(pid, signal.SIGSTOP)  # spares the processor; Slurm sends SIGCONT at the limit
-        own.run("scontrol", "update", f"JobId={own.tasks()[0]}", "EndTime=now")
+        own.run("scontrol", "update", f"JobId={own.tasks()[0]}", "EndTime=now+1")
         own.run("scontrol", "update", "PartitionName=main", "State=DOWN")
         yield rig, path, pid
 

@@ -33,7 +33,7 @@ def test_a_second_daemon_is_refused(tmp_path):
 @pytest.mark.parametrize(
     "change, complaint",
     [
-        ("user_version = 2", "from a newer version"),
+        ("user_version = 99", "from a newer version"),
         ("application_id = 5", "not a winding database"),
     ],
 )

@@ -474,3 +474,13 @@ def small_rings_of_zeros(rng):
     ring = np.linalg.norm(np.sin(k / 2), axis=-1) ** 2 * 4 - size**2 + 1j * np.sin(k[..., 2])
     q = diagonal(ring[..., None, None], dirac(k, 1))
     return unitarise(q) if rng.random() < 0.3 else q, None
+
+
+@family
+def rapid_chains(rng):
+    """A phase that winds many times, and unevenly: in places by over half a turn per site."""
+    k = momenta(rng, (8, 60), dim=1)
+    turns = int(rng.integers(1, len(k) // 3)) * rng.choice([-1, 1])
+    phase = turns * k[..., 0] + len(k) * rng.uniform(0.02, 0.4) * random_series(rng, k, 2)
+    size = np.exp(rng.integers(2) * 0.3 * random_series(rng, k, 2))
+    return (size * np.exp(1j * phase))[..., None, None], turns

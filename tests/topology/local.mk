@@ -13,7 +13,7 @@ EXTRA_PROGRAMS += tests/topology/examine
 CLEANFILES += tests/topology/examine$(EXEEXT)
 tests_topology_examine_LDADD = libjob.la
 verdict_tests = tests/topology/test_scoreboard.py tests/topology/test_reasons.py \
-	tests/topology/test_finite.py
+	tests/topology/test_finite.py tests/topology/test_advice.py
 $(verdict_tests:.py=.log): tests/topology/examine$(EXEEXT)
 
 TESTS += $(verdict_tests)

@@ -13,6 +13,7 @@ static wn_evidence sound(void) {
                          .n = 2,
                          .smallest = 0.5,
                          .largest = 3,
+                         .reference = 3,
                          .typical = 1,
                          .links = {.chord = 0.7, .change = 0.8},
                          .submitted = both,
@@ -124,7 +125,7 @@ END_TEST
 START_TEST(only_a_zero_of_an_exact_series_is_gapless) {
     ROW((as_finite(e, 2, 2), e->best.refined.gap.value = 1e-14), WN_UNDECIDED, DOUBT_GAPLESS);
     ROW((as_finite(e, 2, 2), e->best.uncertainty = 1e-7), WN_UNDECIDED, DOUBT_GAP_IN_ROUNDING);
-    ROW((as_finite(e, 2, 2), e->departure = 1e-8), WN_LIKELY, DOUBT_GAP_IN_DEPARTURE);
+    ROW((as_finite(e, 2, 2), e->told.departure = 1e-8), WN_LIKELY, DOUBT_GAP_IN_DEPARTURE);
     ROW(e->best.refined.gap.value = 1e-9, WN_UNDECIDED, DOUBT_SMALL_GAP);
 }
 END_TEST

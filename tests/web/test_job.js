@@ -84,7 +84,9 @@ pageTest("the verdict comes first, with its evidence, and the data can be saved"
     /^The winding number is −2\s+reliable/,
   );
   await see(page, finished.result.verdict.reason);
-  assert.equal((await cells(page))[0][3], "−1.8978");
+  const [proved, roots, submitted] = await cells(page);
+  assert.match(proved.join(" "), /^Proved integral +−2\.0000 ± 0\.\d+/);
+  assert.deepEqual([roots[1], submitted[3]], ["−2", "−1.8978"]);
   assert.equal(await fact(page, "W at t = 2"), "−1.968098");
   await page.getByText("Diagnostics").click();
   await see(page, "Roughest link");
@@ -152,7 +154,7 @@ pageTest("a job whose gap closes says so", async (page) => {
   const { id, error } = await daemon.run({ field: wilson({ m: 2 }) });
   await page.goto(`#/jobs/${id}`);
   await see(page, error);
-  await see(page, "The winding number is undecided");
+  await see(page, "There is no winding number");
 });
 
 pageTest(

@@ -84,7 +84,7 @@ pageTest("from a typed formula to a phase diagram to one job, and back", async (
   await see(page, "The winding number is −2");
   const job = await daemon.get(`jobs/${await shownId(page, "jobs")}`);
   assert.deepEqual([job.scan, job.spec.field.params], [scan, { m: 0, t: 1 }]);
-  assert.deepEqual((await cells(page))[0].slice(0, 2), ["As submitted", "−2"]);
+  assert.deepEqual((await cells(page))[0].slice(0, 2), ["Roots along (1, 0, 0)", "−2"]);
 
   await page.goBack();
   await see(page, "W = −2");

@@ -4,6 +4,7 @@
 #include "lattice/matrix.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 /* In units of the largest entry: what a Fourier transform leaves of a coefficient that is zero. */
@@ -14,6 +15,15 @@ double finite_hopping_size(const finite_field *field, size_t hopping) {
     for (int i = 0; i < field->model.n * field->model.n; i++)
         sum += complex_norm2(tight_binding_matrix(&field->model, hopping)[i] / field->unit);
     return sqrt(sum);
+}
+
+double finite_slope(const finite_field *field, int axis) {
+    const wn_tight_binding *model = &field->model;
+    double sum = 0;
+    for (size_t hopping = 0; hopping < model->count; hopping++)
+        sum += abs(model->cells[hopping][axis]) *
+               matrix_norm_bound(model->n, tight_binding_matrix(model, hopping));
+    return sum;
 }
 
 /* Sets the unit and the reach, and moves hoppings up to a size of `negligible` into the error. */

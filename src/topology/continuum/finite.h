@@ -30,6 +30,9 @@ wn_status finite_from_fourier(finite_field *field, const grid *fourier, double u
 
 void finite_free(finite_field *field);
 
+/* A bound on the norm of the derivative along an axis. */
+double finite_slope(const finite_field *field, int axis);
+
 /* The Frobenius norm of a hopping, over the unit. */
 double finite_hopping_size(const finite_field *field, size_t hopping);
 

@@ -47,6 +47,11 @@ wn_status fit_interpolant(grid *fourier, bool *falls, const grid *raw, wn_team *
 wn_status fit_rescale(grid *rescaled, double *overturned, const grid *unit, int band, bool noisy,
                       wn_team *team, wn_error *error);
 
+/* How far apart two rescalings from different starts are, as an rms over the sites. It is small
+ * only if one series of the band, up to a factor, has these polar factors. */
+wn_status fit_rescale_spread(double *spread, const grid *unit, int band, wn_team *team,
+                             wn_error *error);
+
 /* The real conditions that a rescaling must meet, over its unknowns; 0 if it would take too long.
  */
 double fit_rescale_redundancy(const grid *unit, int band);

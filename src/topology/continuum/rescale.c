@@ -8,6 +8,8 @@
 #include "lattice/matrix.h"
 #include "topology/continuum/fit.h"
 
+#include <math.h>
+
 enum { MOST_STEPS = 150, BIAS_ROUNDS = 3 };
 static const double TOLERANCE = 1e-8, MOST_NANOSECONDS = 3e9;
 
@@ -154,5 +156,23 @@ wn_status fit_rescale(grid *rescaled, double *overturned, const grid *unit, int 
     SCOPED(grid_free) grid bias = {0};
     TRY(find_bias(&work, &bias));
     update(rescaled, 1, 1, &bias);
+    return WN_OK;
+}
+
+wn_status fit_rescale_spread(double *spread, const grid *unit, int band, wn_team *team,
+                             wn_error *error) {
+    SCOPED(problem_free) problem work = {.unit = unit, .band = band, .team = team, .error = error};
+    TRY(mesh_create(&work.nodes, &unit->lattice, 0, error));
+    TRY(fourier_analyse(&work.pull, unit, band, team, error));
+    TRY(solve(&work));
+    SCOPED(grid_free) grid first = work.solution;
+    work.solution.values = NULL;
+    size_t count = grid_sites(&first) * first.width;
+    double size = sqrt(dot(&work.pull, &work.pull) / (double)count);
+    for (size_t i = 0; i < count; i++) /* a disturbance with no pattern, as large as the pull */
+        work.pull.values[i] += 3 * size * remainder((double)(i * i % 1009) * M_SQRT2, 1);
+    TRY(solve(&work));
+    update(&work.solution, dot(&first, &first) / dot(&first, &work.solution), -1, &first);
+    *spread = sqrt(dot(&work.solution, &work.solution));
     return WN_OK;
 }

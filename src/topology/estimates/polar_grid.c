@@ -95,6 +95,7 @@ wn_status polar_create(polar_grid *polar, const grid *raw, wn_team *team, wn_err
               error));
     polar->smallest_site = found.where[0];
     polar->smallest = polar->sigma[found.where[0] * polar->count];
+    polar->largest_site = found.where[1];
     polar->largest = found.most[1];
     polar->typical = found.sum[0] / (double)sites;
     return WN_OK;

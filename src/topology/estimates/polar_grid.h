@@ -10,7 +10,7 @@ typedef struct {
     double *sigma; /* rising */
     double scale;  /* the unit of `sigma` and of the three values below */
     double smallest, largest;
-    size_t smallest_site;
+    size_t smallest_site, largest_site;
     double typical; /* the mean over sites of the smallest */
 } polar_grid;
 

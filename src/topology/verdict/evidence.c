@@ -35,7 +35,7 @@ bool wn_evidence_proof(const wn_evidence *evidence, wn_proof *proof) {
     if (!rule_is_proved(evidence))
         return false;
     *proof = evidence->proof.found;
-    proof->gap -= evidence->departure;
+    proof->gap -= evidence->told.departure;
     return true;
 }
 

@@ -37,10 +37,27 @@ typedef struct {
     wn_point end;
     bool has_plateau; /* W stays level from `from` to `to` */
     double plateau, from, to;
-    double closest; /* how near W came to the verdict's integer */
-    bool changed;   /* the flow left the verdict's sector */
+    double closest, closest_at; /* how near W came to the verdict's integer, and when */
+    bool changed;               /* the flow left the verdict's sector */
     double changed_at;
 } flow_record;
+
+/* What only the caller knows, of the source that q was taken from. */
+typedef struct {
+    double departure;   /* how far the Hamiltonian lies from the chiral one that q stands for, */
+    bool is_broken;     /* if by more than rounding */
+    bool noise_added;   /* anew on every lattice, so that a finer one is no smoother */
+    bool hides_lattice; /* the user never saw it, so its W needs no comment */
+
+    bool hermitian;    /* q itself */
+    bool lacks_chiral; /* an operator anticommutes with it, which the user did not give, */
+    bool lacks_energy; /* or would if the energy were another */
+    bool several_chiral;
+    char chiral[200]; /* that operator in JSON; empty if it is a whole matrix */
+
+    bool has_other_block;
+    wn_verdict other_block;
+} source_facts;
 
 struct wn_evidence {
     wn_lattice lattice;
@@ -48,10 +65,13 @@ struct wn_evidence {
 
     /* The field as submitted. If it is singular, only the singular values are filled in. */
     double smallest, largest, typical;
-    size_t smallest_site;
+    double reference; /* the size beside which a singular value counts as zero */
+    size_t smallest_site, largest_site;
     bool singular;
-    bool special; /* the polar factors are in SU(n) */
-    bool aliased; /* the shortest waves are among the strongest */
+    bool has_pole;  /* it only seems singular, beside a huge matrix */
+    bool flattened; /* it is the block of a Hamiltonian whose energies are all alike */
+    bool special;   /* the polar factors are in SU(n) */
+    bool aliased;   /* the shortest waves are among the strongest */
     link_report links;
     spike_report spike;
     seam_report seam;
@@ -65,12 +85,14 @@ struct wn_evidence {
     proof_report proof;
     bool insisted; /* on the proof */
 
-    /* Set by the caller. */
-    double departure;   /* how far the Hamiltonian lies from the chiral one that q stands for */
-    bool hides_lattice; /* the caller never saw it, so its W needs no comment */
-    bool has_origin;    /* see evidence_set_origin */
+    source_facts told;
+    bool has_origin; /* see evidence_set_origin */
     double origin[WN_MAX_DIM], scale[WN_MAX_DIM];
 };
+
+/* wn_evidence_gather, for samples that may be known to be the block of a Hamiltonian. */
+wn_status evidence_gather(wn_evidence **evidence, const wn_field *raw, const wn_function *function,
+                          bool of_hamiltonian, wn_team *team, wn_error *error);
 
 /* For samples with momenta of their own: from now on each k is reported as origin + scale (k + pi).
  */

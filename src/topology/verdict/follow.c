@@ -59,7 +59,7 @@ wn_status inquiry_follow_finite(inquiry *work, reading *read, const finite_field
     const wn_evidence *found = work->found;
     bool exact = read->basis != BASIS_RESCALED;
     wn_lattice torus = {.dim = found->lattice.dim};
-    double zero = fmax(ZERO_BY_ROUNDING * found->largest, SURE_BESIDE_SMALL_REST * field->error);
+    double zero = fmax(ZERO_BY_ROUNDING * found->reference, SURE_BESIDE_SMALL_REST * field->error);
     count_request request = {
         .field = field,
         .land = {wn_tight_binding_function(&field->model), &torus, field->unit, field->error / 4},

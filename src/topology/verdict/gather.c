@@ -1,6 +1,6 @@
 /* A first look at the sites, and then at the model that they came from, if there is one. */
 #include "base/error.h"
-#include "lattice/matrix.h"
+#include "lattice/unitarise.h"
 #include "topology/continuum/probe.h"
 #include "topology/verdict/gap.h"
 #include "topology/verdict/inquiry.h"
@@ -67,8 +67,11 @@ static wn_status read_function(inquiry *work, const wn_function *function) {
     return inquiry_follow(work, &found->best, NULL, function, true);
 }
 
+typedef enum { FOR_GAP, FOR_VERDICT, FOR_VERDICT_ON_HAMILTONIAN } purpose;
+
 static wn_status gather(wn_evidence *found, const wn_field *raw, const wn_function *function,
-                        bool gap_only, wn_team *team, wn_error *error) {
+                        purpose asked, wn_team *team, wn_error *error) {
+    bool gap_only = asked == FOR_GAP;
     SCOPED(inquiry_free)
     inquiry work = {.found = found, .gap_only = gap_only, .team = team, .error = error};
     const polar_grid *polar = &work.polar;
@@ -87,6 +90,12 @@ static wn_status gather(wn_evidence *found, const wn_field *raw, const wn_functi
                            .typical = polar->typical * polar->scale,
                            .smallest_site = polar->smallest_site,
                            .singular = polar_is_singular(polar)};
+    double usual = field_usual_size(raw);
+    found->largest_site = polar->largest_site;
+    found->reference = field_reference_size(found->largest, usual);
+    found->has_pole = found->singular && field_has_pole(found->smallest, found->largest, usual);
+    found->flattened =
+        asked == FOR_VERDICT_ON_HAMILTONIAN && found->largest < FLAT_SPREAD * found->smallest;
     if (found->singular)
         return WN_OK;
     if (!gap_only)
@@ -94,12 +103,14 @@ static wn_status gather(wn_evidence *found, const wn_field *raw, const wn_functi
     return function ? read_function(&work, function) : inquiry_read_samples(&work);
 }
 
-wn_status wn_evidence_gather(wn_evidence **evidence, const wn_field *raw,
-                             const wn_function *function, wn_team *team, wn_error *error) {
+wn_status evidence_gather(wn_evidence **evidence, const wn_field *raw, const wn_function *function,
+                          bool of_hamiltonian, wn_team *team, wn_error *error) {
     *evidence = calloc(1, sizeof **evidence);
     if (!*evidence)
         return fail_memory(error);
-    wn_status status = gather(*evidence, raw, function, false, team, error);
+    wn_status status =
+        gather(*evidence, raw, function, of_hamiltonian ? FOR_VERDICT_ON_HAMILTONIAN : FOR_VERDICT,
+               team, error);
     if (status != WN_OK) {
         wn_evidence_free(*evidence);
         *evidence = NULL;
@@ -107,10 +118,15 @@ wn_status wn_evidence_gather(wn_evidence **evidence, const wn_field *raw,
     return status;
 }
 
+wn_status wn_evidence_gather(wn_evidence **evidence, const wn_field *raw,
+                             const wn_function *function, wn_team *team, wn_error *error) {
+    return evidence_gather(evidence, raw, function, false, team, error);
+}
+
 wn_status gap_find(const wn_field *raw, const wn_function *function, double *value,
                    double k[WN_MAX_DIM], wn_team *team, wn_error *error) {
     wn_evidence found = {0};
-    wn_status status = gather(&found, raw, function, true, team, error);
+    wn_status status = gather(&found, raw, function, FOR_GAP, team, error);
     if (status == WN_OK)
         *value = wn_evidence_gap(&found, k);
     finite_free(&found.hoppings);
@@ -122,7 +138,7 @@ wn_status wn_evidence_prove(wn_evidence *evidence, wn_effort effort, wn_team *te
                             wn_error *error) {
     const reading *read = &evidence->best;
     evidence->insisted = effort == WN_EFFORT_FULL;
-    if (!finite_exists(&evidence->hoppings) || !read->trusted ||
+    if (!finite_exists(&evidence->hoppings) || !read->trusted || rule_doubts_flattening(evidence) ||
         evidence->proof.outcome == PROOF_DONE || !rule_gap_is_open(evidence))
         return WN_OK;
     proof_report report;

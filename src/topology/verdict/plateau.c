@@ -35,6 +35,7 @@ static void find_change(flow_record *flow, const wn_point *series, size_t count,
     double moved = fabs(end - winding) - best, shortfall = 0.2 * fabs((double)winding);
     bool settled = fabs(remainder(end, 1)) < 0.1 && moved > fmin(shortfall, 0.05 + 0.5 * fabs(end));
     flow->closest = best;
+    flow->closest_at = series[nearest].t;
     flow->changed = lround(end) != winding && (settled || moved > fmax(0.5, shortfall));
     size_t i = nearest;
     while (i + 1 < count && fabs(series[i + 1].W - winding) < best + fmin(moved / 2, 0.5))

@@ -8,8 +8,6 @@
 
 #include <math.h>
 
-enum { WIDEST_RESCALING = 4 };
-
 /* What all readings start from. */
 typedef struct {
     bool periodic;  /* a Fourier series can be fitted, */
@@ -148,11 +146,20 @@ static wn_status follow_rescaled(inquiry *work, reading *read, const grid *fouri
     return inquiry_follow_finite(work, read, &field, fourier);
 }
 
+/* A Hamiltonian with a further symmetry is one of many with the same flattened form, such as an
+ * insulator at any doping that stays off the sites. They need not have the same integer. */
+static wn_status withdraw_unless_unique(inquiry *work, int band, candidate *made) {
+    double spread;
+    TRY(fit_rescale_spread(&spread, &work->polar.unit, band, work->team, work->error));
+    made->offered &= spread <= SAME_RESCALING * made->read.refined.gap.value;
+    return WN_OK;
+}
+
 /* Two series of band b with the same directions on 4 b + 1 sites have them everywhere; on fewer
  * sites one may stand in for another. */
 static wn_status find_rescaling(inquiry *work, candidate *made) {
     SCOPED(grid_free) grid fourier = {0};
-    for (int band = 1; band <= WIDEST_RESCALING; band++) {
+    for (int band = 1; band <= SHORT_BAND; band++) {
         double redundancy = fit_rescale_redundancy(&work->polar.unit, band), typical = 0;
         if (redundancy < EXACT_REDUNDANCY)
             break;
@@ -169,6 +176,8 @@ static wn_status find_rescaling(inquiry *work, candidate *made) {
         *made = (candidate){true, {.basis = BASIS_RESCALED, .trusted = trusted, .fit = report}};
         TRY(follow_rescaled(work, &made->read, &fourier));
         made->read.refined.typical = typical;
+        if (work->found->flattened)
+            TRY(withdraw_unless_unique(work, band, made));
         break;
     }
     return WN_OK;
@@ -178,8 +187,8 @@ static wn_status find_rescaling(inquiry *work, candidate *made) {
 static wn_status read_rescaled(inquiry *work, const first_fit *first, candidate *made) {
     const wn_evidence *found = work->found;
     bool answered = first->settled || (found->best.basis == BASIS_FOURIER && !first->flattened);
-    bool telling =
-        first->flattened && first->fit.rest != REST_NOISE && first->fit.peak > TELLING_REST;
+    bool telling = found->flattened || (first->flattened && first->fit.rest != REST_NOISE &&
+                                        first->fit.peak > TELLING_REST);
     if (!first->periodic || found->links.rough_share >= NOISE_ROUGH_SHARE || (answered && !telling))
         return WN_OK;
     TRY(find_rescaling(work, made));
@@ -209,7 +218,8 @@ static wn_status read_interpolant(inquiry *work, const first_fit *first, candida
 static wn_status (*const READINGS[])(inquiry *, const first_fit *, candidate *) = {
     read_noisy_fourier, read_smooth_samples, read_fading_fourier, read_rescaled, read_interpolant};
 
-/* A series that ends leaves nothing for the other readings to add. */
+/* A series that ends leaves nothing for the other readings to add, unless it is the long series of
+ * a flattened Hamiltonian. */
 static wn_status read_exact_fourier(inquiry *work, const first_fit *first) {
     bool smooth = is_smooth(work) && has_sides(work, FEWEST_SMOOTH_SITES);
     reading *read = &work->found->best;
@@ -218,7 +228,15 @@ static wn_status read_exact_fourier(inquiry *work, const first_fit *first) {
                       .fit = first->fit};
     finite_field *field = &work->found->hoppings;
     TRY(finite_from_fourier(field, &first->fourier, first->fit.error, work->error));
-    return inquiry_follow_finite(work, read, field, &first->fourier);
+    TRY(inquiry_follow_finite(work, read, field, &first->fourier));
+    candidate made = {0};
+    if (rule_doubts_flattening(work->found))
+        TRY(find_rescaling(work, &made));
+    if (made.offered && made.read.trusted && made.read.finite) {
+        *read = made.read;
+        finite_free(field);
+    }
+    return WN_OK;
 }
 
 wn_status inquiry_read_samples(inquiry *work) {

@@ -1,103 +1,7 @@
 /* A verdict in words: one sentence on the field, and one on the flow if that went astray. */
-#include "topology/continuum/roots/pencil.h"
-#include "topology/verdict/rule.h"
+#include "topology/verdict/words.h"
 
 #include <math.h>
-#include <stdarg.h>
-#include <stdio.h>
-#include <string.h>
-
-typedef struct {
-    char text[96];
-} phrase;
-
-__attribute__((format(printf, 2, 3))) static void say(wn_verdict *verdict, const char *format,
-                                                      ...) {
-    size_t used = strlen(verdict->reason);
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(verdict->reason + used, sizeof verdict->reason - used, format, arguments);
-    va_end(arguments);
-}
-
-/* Rounded, and never -0. */
-static double shown(double value) {
-    return round(value * 1000) / 1000 + 0.0;
-}
-
-static phrase momentum(const wn_evidence *evidence, const double *k) {
-    phrase made;
-    int used = 0;
-    double own[WN_MAX_DIM];
-    evidence_momentum(evidence, k, own);
-    for (int axis = 0; axis < evidence->lattice.dim; axis++)
-        used += snprintf(made.text + used, sizeof made.text - used, axis ? ", %g" : "k = (%g",
-                         shown(own[axis]));
-    snprintf(made.text + used, sizeof made.text - used, ")");
-    return made;
-}
-
-static phrase place(const wn_evidence *evidence, size_t site) {
-    double k[WN_MAX_DIM];
-    site_momentum(&evidence->lattice, site, k);
-    return momentum(evidence, k);
-}
-
-static phrase axis_name(const wn_evidence *evidence, int axis) {
-    phrase made;
-    if (evidence->lattice.dim == 5)
-        snprintf(made.text, sizeof made.text, "axis %d (k%d)", axis, axis + 1);
-    else
-        snprintf(made.text, sizeof made.text, "axis %d (k%c)", axis, 'x' + axis);
-    return made;
-}
-
-static double degrees(double chord) {
-    return chord_to_angle(chord) * 180 / M_PI;
-}
-
-static phrase direction_name(const int *direction) {
-    phrase made;
-    snprintf(made.text, sizeof made.text, "(%d, %d, %d)", direction[0], direction[1], direction[2]);
-    return made;
-}
-
-/* In two digits, and rounded so that a bound stays one. */
-static double bound(double value, double (*rounding)(double)) {
-    double unit = pow(10, floor(log10(value)) - 1);
-    return rounding(value / unit) * unit;
-}
-
-static void say_whose(wn_verdict *verdict, const reading *read) {
-    say(verdict, read->basis == BASIS_FUNCTION ? "."
-                 : read->basis == BASIS_RESCALED
-                     ? ", for the short Fourier series whose polar factors match the field."
-                     : ", for the Fourier series that the samples determine.");
-}
-
-static void say_proof(wn_verdict *verdict, const wn_evidence *evidence, const wn_proof *proof) {
-    say(verdict,
-        "Proved: the gap is at least %.2g everywhere, and the integral is within %.2g of %.3f",
-        bound(proof->gap, floor), bound(proof->error + 5e-4, ceil), shown(proof->W));
-    say_whose(verdict, &evidence->best);
-}
-
-static void say_counts(wn_verdict *verdict, const wn_evidence *evidence) {
-    const reading *read = &evidence->best;
-    const root_report *roots = &read->roots;
-    if (evidence->lattice.dim == 1)
-        say(verdict, "The roots of det q give %d", verdict->winding);
-    else
-        say(verdict, "The count by roots gives %d along %s", verdict->winding,
-            direction_name(roots->counts[0].direction).text);
-    if (roots->finished > 1)
-        say(verdict, " and again along %s", direction_name(roots->counts[1].direction).text);
-    else if (read->integral.outcome == PROOF_DONE)
-        say(verdict, ", and so does the integral");
-    else
-        say(verdict, ", and so does the exact count on a lattice that resolves the field");
-    say_whose(verdict, read);
-}
 
 static void say_agreement(wn_verdict *verdict, const wn_evidence *evidence) {
     const reading *read = &evidence->best;
@@ -147,19 +51,23 @@ static void say_gap(wn_verdict *verdict, const wn_evidence *evidence, doubt_kind
             where.text);
     else if (doubt == DOUBT_GAP_IN_DEPARTURE)
         say(verdict,
-            "The gap of %.2g is no larger than the Hamiltonian's departure from chiral symmetry, "
-            "up to %.2g, which may close it; give the model with more digits.",
-            gap.value, evidence->departure);
+            "The Hamiltonian departs from the chiral symmetry by up to %.2g, and its chiral part "
+            "has "
+            "a gap of only %.2g, at %s; check the operator, and that the model is given with "
+            "enough "
+            "digits.",
+            evidence->told.departure, gap.value, where.text);
     else if (doubt == DOUBT_GAP_IN_NOISE)
         say(verdict,
-            "The noise may close the gap at %s, which is only %.2g times its size; use less noise "
-            "or a finer lattice.",
+            "The noise may close the gap at %s, which is only %.2g times its size; use less noise.",
             where.text, gap.value / read->fit.rms);
-    else
+    else {
         say(verdict,
             "The gap may close at %s, between grid points, where the samples fix the field too "
-            "loosely to tell; use a finer lattice.",
+            "loosely to tell",
             where.text);
+        advise_resolving(verdict, evidence);
+    }
 }
 
 static void say_small_gap(wn_verdict *verdict, const wn_evidence *evidence) {
@@ -174,63 +82,6 @@ static void say_small_gap(wn_verdict *verdict, const wn_evidence *evidence) {
             momentum(evidence, read->refined.roughest).text);
     say(verdict, ", which no mesh follows with certainty; give the model as a finite sum of sines "
                  "and cosines, not normalised and with no noise, as that is counted at any scale.");
-}
-
-static void say_unfinished(wn_verdict *verdict, const wn_evidence *evidence, doubt_kind doubt) {
-    const root_report *roots = &evidence->best.roots;
-    if (doubt == DOUBT_COUNTS_DIFFER) {
-        say(verdict,
-            "The count by roots gives %d, but another count differs, so one has missed a "
-            "small feature",
-            roots->counts[0].winding);
-    } else {
-        if (roots->finished > 0)
-            say(verdict, "One count by roots gives %d, but no other confirms it. ",
-                verdict->winding);
-        if (doubt == DOUBT_COUNT_STUCK)
-            say(verdict, "Rounding stopped the count, at a gap of %.2g beside entries of %.2g",
-                rule_gap(evidence).value, evidence->largest);
-        else if (roots->points == 0)
-            say(verdict,
-                "The count takes at most %d roots, which is N times the span of the "
-                "hoppings; drop the longest hoppings if they are far below the gap",
-                LARGEST_PENCIL);
-        else
-            say(verdict,
-                "The count reached its limit of work after %zu eigenproblems, with no "
-                "zero found",
-                roots->points);
-    }
-    say(verdict, ".");
-}
-
-static void say_five_axes(wn_verdict *verdict, const wn_evidence *evidence) {
-    const reading *read = &evidence->best;
-    if (verdict->confidence == WN_LIKELY)
-        say(verdict,
-            "The spectral estimate is %.3f, but five axes have no exact count to confirm it",
-            shown(rule_estimates(evidence)->spectral));
-    else
-        say(verdict, "On five axes no affordable mesh resolves the field");
-    if (evidence->insisted)
-        say(verdict, ".");
-    else if (finite_exists(&evidence->hoppings) && read->trusted)
-        say(verdict, "; \"prove\": true tries a proof for up to two minutes.");
-    else
-        say(verdict, "; only a finite sum of sines and cosines can be proved.");
-}
-
-static void say_failed_proof(wn_verdict *verdict, const wn_evidence *evidence) {
-    proof_outcome outcome = evidence->proof.outcome;
-    if (outcome == PROOF_TOO_LONG)
-        say(verdict, " A proof would take more than its limit of work, about two minutes.");
-    else if (outcome == PROOF_ROUNDING)
-        say(verdict, " There is no proof, as the gap is too near the rounding of the model.");
-    else if (outcome == PROOF_DONE)
-        say(verdict, " The proof covers the chiral part of the Hamiltonian alone.");
-    else if (verdict->confidence != WN_UNDECIDED)
-        say(verdict, " There is no proof, as that takes a finite Fourier series that is known for "
-                     "certain.");
 }
 
 static void say_open_ends(wn_verdict *verdict, const wn_evidence *evidence) {
@@ -261,7 +112,39 @@ static void say_unconfirmed(wn_verdict *verdict, const wn_evidence *evidence) {
         say(verdict, "five axes have no exact count to round it by");
     else
         say(verdict, "the eigenphases leave no gap for an exact count");
-    say(verdict, "; use a finer lattice.");
+    advise_resolving(verdict, evidence);
+}
+
+static void say_hermitian(wn_verdict *verdict, const source_facts *told) {
+    const char *key = *told->chiral ? told->chiral : "\"auto\"";
+    say(verdict,
+        "The matrices are Hermitian, which always gives 0, but they anticommute with %s%s. For the "
+        "winding number of this chiral Hamiltonian, ",
+        *told->chiral ? told->chiral : "an operator that mixes the orbitals",
+        told->several_chiral ? " and with others" : "");
+    if (told->several_chiral && !*told->chiral)
+        say(verdict, "give the operator that you mean as \"chiral\"");
+    else
+        say(verdict, "give \"chiral\": %s", key);
+    say(verdict, "; for that of the matrices themselves, \"chiral\": \"none\".");
+}
+
+static void say_off_centre(wn_verdict *verdict, const source_facts *told) {
+    say(verdict,
+        " About the centre of its spectrum the Hamiltonian is chiral: for its winding number "
+        "there, give \"energy\": \"auto\" and \"chiral\": %s.",
+        *told->chiral ? told->chiral : "\"auto\"");
+}
+
+static void say_other_block(wn_verdict *verdict, const wn_verdict *other) {
+    say(verdict,
+        " The Hamiltonian is not Hermitian, so each block has its own integer. This is the "
+        "one with rows in the +1 eigenspace; ");
+    if (other->confidence == WN_UNDECIDED)
+        say(verdict, "that of the other is undecided.");
+    else
+        say(verdict, "the other has %d (%s).", other->winding,
+            other->confidence == WN_RELIABLE ? "reliable" : "likely");
 }
 
 static void say_doubt(wn_verdict *verdict, const wn_evidence *evidence, doubt_kind doubt) {
@@ -285,6 +168,21 @@ static void say_doubt(wn_verdict *verdict, const wn_evidence *evidence, doubt_ki
     case DOUBT_COUNT_STUCK:
     case DOUBT_COUNTS_DIFFER:
         say_unfinished(verdict, evidence, doubt);
+        break;
+    case DOUBT_POLE:
+        say(verdict,
+            "The field has a pole at %s, where its size is %.2g; multiply it by a factor that "
+            "keeps "
+            "it finite and does not wind.",
+            place(evidence, evidence->largest_site).text, evidence->largest);
+        break;
+    case DOUBT_HERMITIAN:
+        say_hermitian(verdict, &evidence->told);
+        break;
+    case DOUBT_FLATTENED:
+        say(verdict,
+            "The Hamiltonian was flattened, which can hide a Fermi pocket between the sites "
+            "without a trace, and no one short Fourier series explains it; submit H itself.");
         break;
     case DOUBT_SEAM:
         say(verdict,
@@ -313,25 +211,26 @@ static void say_doubt(wn_verdict *verdict, const wn_evidence *evidence, doubt_ki
     case DOUBT_NARROW_FEATURE:
         say(verdict,
             "Near %s the field has a feature as narrow as the lattice spacing, which may hide a "
-            "winding or a closing gap; use a finer lattice.",
+            "winding or a closing gap",
             place(evidence, evidence->spike.site).text);
+        advise_resolving(verdict, evidence);
         break;
     case DOUBT_COARSE:
         say(verdict,
             "The lattice does not resolve the field, which turns by %.0f degrees in one step near "
-            "%s, so the gap may close between grid points; use a finer lattice%s.",
-            degrees(links->chord), place(evidence, links->site).text,
-            evidence->largest < FLAT_SPREAD * evidence->smallest
-                ? ", or submit the matrices before unitarising"
-                : "");
+            "%s",
+            degrees(links->chord), place(evidence, links->site).text);
+        advise_resolving(verdict, evidence);
         break;
     case DOUBT_FEW_SITES:
         say(verdict,
             "So few sites cannot show that nothing lies between them; use a finer lattice.");
         break;
     case DOUBT_TOO_FINE:
-        say(verdict, "The field varies too fast for the largest mesh that a verdict may use; use a "
-                     "finer lattice, and check that the field is continuous.");
+        say(verdict,
+            "Near %s the field varies too fast for the largest mesh that a verdict may make",
+            momentum(evidence, evidence->best.refined.roughest).text);
+        advise_resolving(verdict, evidence);
         break;
     case DOUBT_UNCONFIRMED:
         say_unconfirmed(verdict, evidence);
@@ -344,41 +243,24 @@ static void say_doubt(wn_verdict *verdict, const wn_evidence *evidence, doubt_ki
     }
 }
 
-static void say_remedy(wn_verdict *verdict, const wn_evidence *evidence, bool shorter) {
-    double better = wn_suggested_eta(&evidence->lattice, evidence->n, evidence->special);
-    bool other_eta = !evidence->flow.added || better != evidence->flow.eta;
-    say(verdict, "; use ");
-    if (shorter)
-        say(verdict, "a shorter flow%s", other_eta ? ", " : " or ");
-    if (other_eta)
-        say(verdict, "%seta = %g or ", evidence->flow.added ? "" : "a flow with ", better);
-    say(verdict, "a finer lattice.");
-}
-
-/* For a reader who wonders why the W beside the verdict is not that integer. */
-static void say_lattice_w(wn_verdict *verdict, const wn_evidence *evidence) {
-    const flow_record *flow = &evidence->flow;
-    double reported = flow->added ? flow->end.W : evidence->submitted.paper;
-    double miss = fabs(reported - verdict->winding);
-    if (flow->changed) {
-        say(verdict, " The flow changed the winding number at about t = %.2g and ended at W = %.3f",
-            flow->changed_at, shown(reported));
-        say_remedy(verdict, evidence, true);
-    } else if (verdict->confidence == WN_RELIABLE && miss >= (flow->added ? 0.15 : 0.5)) {
-        say(verdict, " The lattice's own W of %.3f is too coarse to show it", shown(reported));
-        say_remedy(verdict, evidence, flow->added && miss > flow->closest + 0.05);
-    }
-}
-
 wn_verdict wn_evidence_verdict(const wn_evidence *evidence) {
     ruling ruled = rule_decide(evidence);
     wn_verdict verdict = {.confidence = ruled.confidence,
                           .winding = ruled.winding,
                           .finer_helps = DOUBTS[ruled.doubt].finer_helps};
+    const source_facts *told = &evidence->told;
+    bool gives_zero = told->hermitian && !told->lacks_chiral && ruled.doubt != DOUBT_GAPLESS;
+    if (gives_zero)
+        say(&verdict,
+            "Hermitian matrices always give 0, which says nothing about a Z2 or Hopf index. ");
     say_doubt(&verdict, evidence, ruled.doubt);
+    if (told->lacks_energy)
+        say_off_centre(&verdict, told);
+    if (told->has_other_block)
+        say_other_block(&verdict, &told->other_block);
     if (evidence->insisted && !rule_is_proved(evidence))
         say_failed_proof(&verdict, evidence);
-    if (!evidence->hides_lattice)
-        say_lattice_w(&verdict, evidence);
+    if (!evidence->told.hides_lattice)
+        advise_on_lattice_w(&verdict, evidence);
     return verdict;
 }

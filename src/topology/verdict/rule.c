@@ -15,6 +15,9 @@ const struct doubt_facts DOUBTS[DOUBT_KINDS] = {
     [DOUBT_GAP_IN_NOISE] = {"noise", true},
     [DOUBT_GAP_IN_REST] = {"coarse", true},
     [DOUBT_SMALL_GAP] = {"narrow", false},
+    [DOUBT_POLE] = {"pole", false},
+    [DOUBT_HERMITIAN] = {"hermitian", false},
+    [DOUBT_FLATTENED] = {"flattened", false},
     [DOUBT_SEAM] = {"jump", false},
     [DOUBT_OPEN_ENDS] = {"boundary", false},
     [DOUBT_WHITE_NOISE] = {"noise", true},
@@ -148,7 +151,7 @@ static ruling decide_across_seam(const wn_evidence *evidence) {
 }
 
 static bool is_zero(const wn_evidence *evidence, double gap) {
-    return is_singular(gap, evidence->largest);
+    return is_singular(gap, evidence->reference);
 }
 
 static ruling decide_on_mesh(const wn_evidence *evidence) {
@@ -194,7 +197,8 @@ bool rule_gap_is_open(const wn_evidence *evidence) {
 }
 
 bool rule_is_proved(const wn_evidence *evidence) {
-    return evidence->proof.outcome == PROOF_DONE && evidence->proof.found.gap > evidence->departure;
+    return evidence->proof.outcome == PROOF_DONE &&
+           evidence->proof.found.gap > evidence->told.departure;
 }
 
 /* A zero of the series is one of the field only if the series is the field, to its last digits. */
@@ -240,7 +244,7 @@ static ruling decide_finite(const wn_evidence *evidence) {
 static ruling decide_field(const wn_evidence *evidence) {
     const reading *read = &evidence->best;
     if (evidence->singular)
-        return undecided(DOUBT_GAPLESS);
+        return undecided(evidence->has_pole ? DOUBT_POLE : DOUBT_GAPLESS);
     if (read->finite)
         return decide_finite(evidence);
     if (evidence->seam.found)
@@ -257,13 +261,39 @@ static ruling decide_field(const wn_evidence *evidence) {
     return decide_on_mesh(evidence);
 }
 
-/* The evidence saw only q. What was dropped from the Hamiltonian must be too small to close its
- * gap. */
+/* Flattening wipes out the energies, which are all that shows a pocket between the sites. */
+bool rule_doubts_flattening(const wn_evidence *evidence) {
+    const reading *read = &evidence->best;
+    if (!evidence->flattened || (read->finite && read->basis == BASIS_RESCALED))
+        return false;
+    bool is_short = read->finite;
+    for (int axis = 0; axis < evidence->lattice.dim; axis++)
+        is_short &= read->fit.band[axis] <= SHORT_BAND;
+    return !is_short;
+}
+
+/* The evidence saw only q. What was dropped from the Hamiltonian must be too small to close the
+ * gap, or to open one. */
+static ruling weigh_departure(const wn_evidence *evidence, ruling ruled) {
+    const source_facts *told = &evidence->told;
+    if (ruled.doubt == DOUBT_GAPLESS && !evidence->singular &&
+        !is_zero(evidence, told->departure / FULL_PRECISION))
+        return undecided(DOUBT_GAP_IN_DEPARTURE);
+    if (ruled.confidence == WN_UNDECIDED || told->departure < rule_gap(evidence).value)
+        return ruled;
+    return told->is_broken ? undecided(DOUBT_GAP_IN_DEPARTURE)
+                           : (ruling){WN_LIKELY, ruled.winding, DOUBT_GAP_IN_DEPARTURE};
+}
+
 ruling rule_decide(const wn_evidence *evidence) {
     ruling ruled = decide_field(evidence);
-    if (ruled.confidence == WN_RELIABLE && evidence->departure >= rule_gap(evidence).value)
-        return (ruling){WN_LIKELY, ruled.winding, DOUBT_GAP_IN_DEPARTURE};
-    return ruled;
+    if (evidence->told.lacks_chiral && ruled.doubt != DOUBT_GAPLESS && ruled.doubt != DOUBT_POLE)
+        return undecided(DOUBT_HERMITIAN);
+    if (rule_doubts_flattening(evidence) &&
+        (ruled.doubt == DOUBT_NONE || DOUBTS[ruled.doubt].finer_helps))
+        return (ruling){ruled.confidence == WN_UNDECIDED ? WN_UNDECIDED : WN_LIKELY, ruled.winding,
+                        DOUBT_FLATTENED};
+    return weigh_departure(evidence, ruled);
 }
 
 bool rule_is_settled(const wn_evidence *evidence) {

@@ -14,6 +14,9 @@ typedef enum {
     DOUBT_GAP_IN_NOISE,
     DOUBT_GAP_IN_REST, /* of a fit */
     DOUBT_SMALL_GAP,   /* in a field that only meshes can follow */
+    DOUBT_POLE,
+    DOUBT_HERMITIAN, /* a chiral Hamiltonian, given without its operator */
+    DOUBT_FLATTENED,
     DOUBT_SEAM,
     DOUBT_OPEN_ENDS,
     DOUBT_WHITE_NOISE,
@@ -55,6 +58,9 @@ bool rule_count_is_confirmed(const reading *read);
 
 /* Of a finite reading: whether the smallest gap that was found stands clear of all rounding. */
 bool rule_gap_is_open(const wn_evidence *evidence);
+
+/* Whether the samples are a flattened Hamiltonian that no short series explains. */
+bool rule_doubts_flattening(const wn_evidence *evidence);
 
 bool rule_is_proved(const wn_evidence *evidence);
 

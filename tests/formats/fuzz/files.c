@@ -39,12 +39,12 @@ static void load(const char *path, const input_options *options, const input_inf
             require(isfinite(creal(field.data[k])) && isfinite(cimag(field.data[k])));
         wn_field_free(&field);
     } else if (info->kind == INPUT_HOPPING) {
-        hopping_model model;
+        wn_tight_binding model;
         static wn_complex matrix[WN_MAX_N * WN_MAX_N];
         require(input_read_hopping(path, options, &model, NULL) == WN_OK);
         require(model.n == info->n && model.count == info->hoppings && model.count > 0);
-        hopping_function(&model).evaluate(&model, (const double[]){0.1, 0.2, 0.3}, matrix);
-        hopping_free(&model);
+        wn_tight_binding_function(&model).evaluate(&model, (const double[]){0.1, 0.2, 0.3}, matrix);
+        wn_tight_binding_free(&model);
     }
 }
 

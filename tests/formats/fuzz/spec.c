@@ -27,7 +27,9 @@ static wn_status check_scan(const json_t *request, json_t **spec, wn_error *erro
         return status;
     require(scan_plan_size(plan) > 0 && scan_plan_size(plan) <= SCAN_MAX_JOBS);
     json_decref(scan_plan_params(plan, 0));
-    status = scan_plan_job(plan, scan_plan_size(plan) - 1, NULL, spec, NULL, error);
+    status = scan_plan_settle(plan, NULL, error);
+    if (status == WN_OK)
+        status = scan_plan_job(plan, scan_plan_size(plan) - 1, NULL, spec, NULL, error);
     scan_plan_free(plan);
     return status;
 }

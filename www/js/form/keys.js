@@ -43,7 +43,7 @@ function readLattice(text, { axes }) {
 
 /** @param {string} text */
 function readChiral(text) {
-  if (/^[0xyz]+$/i.test(text.trim())) return text.trim().toLowerCase();
+  if (/^([0xyz]+|auto|none)$/i.test(text.trim())) return text.trim().toLowerCase();
   if (!text.includes("[")) return splitList(text).map(readReal);
   try {
     return JSON.parse(text);
@@ -134,8 +134,8 @@ export const KEYS = {
   },
   "field.chiral": {
     label: "Chiral operator",
-    hint: "Such as z0, or 1, 1, -1, -1",
-    placeholder: "none",
+    hint: "auto, z0, or 1, 1, -1, -1",
+    placeholder: "not given",
     applies: isMatrix,
     read: readChiral,
     write: writeChiral,
@@ -144,7 +144,9 @@ export const KEYS = {
   "field.energy": {
     ...PARAMETER,
     label: "Energy",
-    hint: "Subtracted; may be 0.5+1i",
+    hint: "Subtracted; auto, or 0.5+1i",
+    read: (text) => (text.trim() === "auto" ? "auto" : readComplex(text)),
+    write: (value) => (value === "auto" ? value : writeComplex(value)),
     placeholder: "0",
     applies: isMatrix,
   },
