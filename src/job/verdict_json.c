@@ -167,6 +167,7 @@ static void add_evidence(report *out, const wn_evidence *evidence) {
         return;
     object = section(out, "roughest_link");
     put(out, object, "angle", fixed(chord_to_angle(evidence->links.chord)));
+    put(out, object, "usual_angle", fixed(chord_to_angle(evidence->links.rms_chord)));
     put(out, object, "site", coordinates(out, lattice, evidence->links.site));
     put(out, object, "axis", json_integer(evidence->links.axis));
     if (evidence->seam.found) {

@@ -15,6 +15,12 @@
 /* Tuned on "skyrmions" and "powers". No guess is made across a link of over 115 degrees. */
 #define WILDEST_GUESS 1.69
 
+/* Tuned on all arrays, at seeds 1 to 4. Nor is a guess made where the series through the samples
+ * dips to this share of their gap. Nor is 0 guessed for a field with one rough spot, whose link is
+ * this many times the usual one. In both cases the guess was wrong more often than right. */
+#define DEEP_DIP 0.3
+#define LONE_ROUGHNESS 7
+
 /* Shares of links that turn by more than a right angle. Derived: white noise has a half or more.
  * Tuned on "white noise": the margins below that. */
 #define COHERENT_ROUGH_SHARE 0.15
@@ -127,7 +133,7 @@
 /* Chosen to bound the work. A Fourier series is short if its waves stop at this order. */
 #define SHORT_BAND 4
 
-/* Tuned on "flattened Hamiltonians". A rescaling is the only one if a second, from another start,
+/* Derived, with a margin of 100. A rescaling is the only one if a second, from another start,
  * differs from it by less than this share of its gap. */
 #define SAME_RESCALING 0.01
 

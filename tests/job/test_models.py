@@ -128,7 +128,7 @@ def test_each_form_of_the_chiral_operator(daemon):
         ({"chiral": [1, 1, 1, -1]}, "differ in size"),
         ({"chiral": [1, 2, -1, -1]}, "+1 or -1"),
         ({"chiral": (2 * np.eye(4)).tolist()}, "square to 1"),
-        ({"params": {"b": [0, 0.1]}}, "not Hermitian"),
+        ({"params": {"b": [0, 0.1]}, "chiral": "0z"}, "not Hermitian"),
     ],
 )
 def test_a_wrong_symmetry_is_refused(daemon, ready, keys, words):

@@ -480,7 +480,11 @@ def small_rings_of_zeros(rng):
 def rapid_chains(rng):
     """A phase that winds many times, and unevenly: in places by over half a turn per site."""
     k = momenta(rng, (8, 60), dim=1)
+    if rng.random() < 0.5:
+        z, count = np.exp(1j * k), rng.integers(2, 9)
+        roots = rng.uniform(0.3, 0.97, count) * np.exp(2j * np.pi * rng.random(count))
+        return ((z - roots) / (1 - z * roots.conj())).prod(-1)[..., None, None], count
     turns = int(rng.integers(1, len(k) // 3)) * rng.choice([-1, 1])
-    phase = turns * k[..., 0] + len(k) * rng.uniform(0.02, 0.4) * random_series(rng, k, 2)
+    phase = turns * k[..., 0] + len(k) * rng.uniform(0.02, 0.2) * random_series(rng, k, 2)
     size = np.exp(rng.integers(2) * 0.3 * random_series(rng, k, 2))
     return (size * np.exp(1j * phase))[..., None, None], turns

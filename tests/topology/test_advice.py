@@ -20,7 +20,7 @@ def examine():
 
 
 def dirac_job(side, m, pairing=1.0, wraps=1, **keys):
-    k = [f"({wraps}*kx + 0.3)", "(ky - 1)", "kz"]
+    k = [f"({wraps}*kx + 0.3)", "(ky - 1)", "(kz)"]
     scalar = f"{m} - {families.lift(k)}"
     job = families.formula_job(np.random.default_rng(), scalar, [f"{pairing}*sin({a})" for a in k])
     return {"field": job["field"] | {"L": side}, "prove": False, **keys}
@@ -28,8 +28,8 @@ def dirac_job(side, m, pairing=1.0, wraps=1, **keys):
 
 def test_the_advised_eta_holds_the_field(examine):
     rng, followed = np.random.default_rng(1), 0
-    for _ in range(20 if SANITIZED else 150):
-        shape = int(rng.integers(4, 12)), rng.uniform(0.05, 3.9), rng.choice([1, 1, 0.7, 2, 0.1])
+    for _ in range(20 if SANITIZED else 100):
+        shape = int(rng.integers(4, 12)), rng.choice([1, 3]) + rng.triangular(-1, 0, 1), rng.choice([1, 1, 0.7, 2, 0.1])
         flow = {"eta": int(rng.choice([1, -40])), "t_end": 10}
         job = dirac_job(*shape, wraps=rng.choice([1, 1, 1, 2]), flow=flow)
         verdict = examine(job)

@@ -46,6 +46,7 @@ def test_the_evidence_says_where(examine):
     assert evidence["singular_value"]["site"] == [3, 4, 5]
     assert evidence["roughest_link"] == {
         "angle": pytest.approx(2 + np.pi / 4, abs=1e-4),
+        "usual_angle": pytest.approx(0.7, abs=0.15),
         "site": [6, 1, 2],
         "axis": 0,
     }

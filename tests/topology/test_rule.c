@@ -34,7 +34,8 @@ static void with_noise(wn_evidence *e, double error) {
 
 static void as_samples(wn_evidence *e, double change, double rough_share) {
     e->best = (reading){.basis = BASIS_SAMPLES};
-    e->links = (link_report){.chord = change, .change = change, .rough_share = rough_share};
+    e->links = (link_report){
+        .chord = change, .change = change, .rms_chord = change / 2, .rough_share = rough_share};
 }
 
 /* A row changes the sound evidence in one way, and gives the ruling that must follow. */
@@ -84,6 +85,14 @@ START_TEST(bare_samples_are_a_guess_unless_trusted) {
     ROW((as_samples(e, 0.8, 0), e->best.trusted = true), WN_RELIABLE, DOUBT_NONE);
     ROW(as_samples(e, 0.8, 0), WN_LIKELY, DOUBT_FEW_SITES);
     ROW(as_samples(e, 1.2, 0), WN_LIKELY, DOUBT_COARSE);
+    ROW((as_samples(e, 1.2, 0), e->lattice = (wn_lattice){.dim = 1, .size = {99}}), WN_UNDECIDED,
+        DOUBT_COARSE);
+    ROW((as_samples(e, 1.2, 0), e->best = sound().best, e->best.basis = BASIS_INTERPOLANT,
+         e->best.trusted = false),
+        WN_LIKELY, DOUBT_COARSE);
+    ROW((as_samples(e, 1.2, 0), e->best = sound().best, e->best.basis = BASIS_INTERPOLANT,
+         e->best.trusted = false, e->best.refined.gap.value = 0.1),
+        WN_UNDECIDED, DOUBT_COARSE);
     ROW(as_samples(e, 1.8, 0.1), WN_UNDECIDED, DOUBT_COARSE);
     ROW(as_samples(e, 2, 0.5), WN_UNDECIDED, DOUBT_WHITE_NOISE);
     ROW((as_samples(e, 0.8, 0), e->spike.found = true), WN_UNDECIDED, DOUBT_NARROW_FEATURE);

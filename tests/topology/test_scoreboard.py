@@ -25,7 +25,7 @@ def test_no_family_has_a_wrong_reliable_and_many_a_right_one(examine):
         total += score(examine, name, scoreboard.share(name, 2 if SANITIZED else 8))
     assert total["wrong reliable"] == total["wrong gapless"] == 0
     assert total["reliable"] >= 0.35 * total["fields"]
-    assert total["wrong likely"] <= 0.04 * total["fields"]
+    assert total["wrong likely"] <= 0.02 * total["fields"]
 
 
 @pytest.mark.parametrize("name", MATERIALS)

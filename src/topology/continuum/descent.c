@@ -14,6 +14,7 @@
 #include "topology/continuum/finite.h"
 #include "topology/estimates/peaks.h"
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -268,6 +269,9 @@ static void walk_down(walker *walk) {
         goes_on = step_down(walk);
         steps++;
     }
+    /* On a low floor the singular value has few digits, and its differences need longer steps. */
+    double noise = DBL_EPSILON / sqrt(walk->at.value + 1e-31);
+    walk->difference = fmax(walk->difference, walk->scale * fmin(0.3 * pow(noise, 0.25), 0.01));
     for (; steps < MOST_STEPS && (walk->in_valley = find_valley(walk)); steps++) {
         goes_on = true;
         slide(walk, &walk->at, 1);

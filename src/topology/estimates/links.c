@@ -77,6 +77,7 @@ __attribute__((always_inline)) static inline void measure_run(const survey *work
         tally_most(found, 0, chord2, site * dim + axis);
         tally_most(found, 1, chord2 + stretch2, site * dim + axis);
         rough += chord2 > 2;
+        found->sum[1] += chord2;
         if (work->changes)
             work->changes[site * dim + axis] = (float)(stretch2 < 1e6 ? chord2 + stretch2 : 1e6);
     }
@@ -116,6 +117,7 @@ wn_status links_measure(link_report *report, const polar_grid *polar, float *cha
                             .site = found.where[0] / dim,
                             .axis = (int)(found.where[0] % dim),
                             .change = sqrt(found.most[1]),
+                            .rms_chord = sqrt(found.sum[1] / (double)(sites * dim)),
                             .rough_share = found.sum[0] / (double)(sites * dim)};
     return WN_OK;
 }

@@ -13,6 +13,7 @@ typedef struct {
     /* The largest sqrt(chord^2 + (s - s')^2 / s s'), over singular values s and s' of equal rank.
      * It also sees a zero that q touches without turning. */
     double change;
+    double rms_chord;
     double rough_share; /* of links that turn by more than a right angle */
 } link_report;
 

@@ -148,10 +148,10 @@ static wn_status follow_rescaled(inquiry *work, reading *read, const grid *fouri
 
 /* A Hamiltonian with a further symmetry is one of many with the same flattened form, such as an
  * insulator at any doping that stays off the sites. They need not have the same integer. */
-static wn_status withdraw_unless_unique(inquiry *work, int band, candidate *made) {
+static wn_status distrust_unless_unique(inquiry *work, int band, candidate *made) {
     double spread;
     TRY(fit_rescale_spread(&spread, &work->polar.unit, band, work->team, work->error));
-    made->offered &= spread <= SAME_RESCALING * made->read.refined.gap.value;
+    made->read.trusted &= spread <= SAME_RESCALING * made->read.refined.gap.value;
     return WN_OK;
 }
 
@@ -176,8 +176,9 @@ static wn_status find_rescaling(inquiry *work, candidate *made) {
         *made = (candidate){true, {.basis = BASIS_RESCALED, .trusted = trusted, .fit = report}};
         TRY(follow_rescaled(work, &made->read, &fourier));
         made->read.refined.typical = typical;
-        if (work->found->flattened)
-            TRY(withdraw_unless_unique(work, band, made));
+        bool delicate = made->read.refined.gap.value < SMALL_GAP * typical && !fourier.quaternion;
+        if (work->found->flattened || (made->read.finite && delicate))
+            TRY(distrust_unless_unique(work, band, made));
         break;
     }
     return WN_OK;

@@ -79,6 +79,18 @@ static doubt_kind doubt_of_samples(const wn_evidence *evidence) {
     return evidence->links.change <= RESOLVED_CHANGE ? DOUBT_FEW_SITES : DOUBT_COARSE;
 }
 
+/* Signs that a winding or a zero lies between the sites, where no estimate sees it. */
+static bool hides_something(const wn_evidence *evidence, int winding) {
+    const reading *read = &evidence->best;
+    const link_report *links = &evidence->links;
+    /* On one axis both estimates add up the same steps, so neither checks the other. */
+    if (evidence->lattice.dim == 1 && links->change > RESOLVED_CHANGE)
+        return true;
+    if (read->basis == BASIS_INTERPOLANT && read->refined.gap.value < DEEP_DIP * evidence->smallest)
+        return true;
+    return winding == 0 && links->chord > fmax(LONE_ROUGHNESS * links->rms_chord, RESOLVED_CHANGE);
+}
+
 /* No reading is trusted. An integer is offered if the samples and their interpolant give the same.
  */
 static ruling decide_by_guess(const wn_evidence *evidence) {
@@ -89,7 +101,8 @@ static ruling decide_by_guess(const wn_evidence *evidence) {
     int winding;
     if (!rule_is_coherent(evidence) || evidence->links.chord > WILDEST_GUESS || evidence->aliased ||
         (doubt == DOUBT_NARROW_FEATURE && lone) ||
-        !find_candidate(evidence, rule_estimates(evidence), &winding))
+        !find_candidate(evidence, rule_estimates(evidence), &winding) ||
+        hides_something(evidence, winding))
         return undecided(doubt);
     bool same = submitted->exact.defined ? submitted->exact.winding == winding
                                          : fabs(submitted->spectral - winding) <= LOOSE_AGREEMENT;
@@ -264,12 +277,10 @@ static ruling decide_field(const wn_evidence *evidence) {
 /* Flattening wipes out the energies, which are all that shows a pocket between the sites. */
 bool rule_doubts_flattening(const wn_evidence *evidence) {
     const reading *read = &evidence->best;
-    if (!evidence->flattened || (read->finite && read->basis == BASIS_RESCALED))
-        return false;
-    bool is_short = read->finite;
+    bool is_short = read->finite && read->trusted;
     for (int axis = 0; axis < evidence->lattice.dim; axis++)
         is_short &= read->fit.band[axis] <= SHORT_BAND;
-    return !is_short;
+    return evidence->flattened && !is_short;
 }
 
 /* The evidence saw only q. What was dropped from the Hamiltonian must be too small to close the
