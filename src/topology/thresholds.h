@@ -16,9 +16,11 @@
 #define WILDEST_GUESS 1.69
 
 /* Tuned on all arrays, at seeds 1 to 4. Nor is a guess made where the series through the samples
- * dips to this share of their gap. Nor is 0 guessed for a field with one rough spot, whose link is
- * this many times the usual one. In both cases the guess was wrong more often than right. */
+ * dips to this share of their gap, though their singular values all lie within the spread. Nor is 0
+ * guessed for a field with one rough spot, whose link is this many times the usual one. In both
+ * cases the guess was wrong more often than right. */
 #define DEEP_DIP 0.3
+#define LEVEL_SPREAD 4
 #define LONE_ROUGHNESS 7
 
 /* Shares of links that turn by more than a right angle. Derived: white noise has a half or more.

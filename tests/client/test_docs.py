@@ -1,4 +1,4 @@
-"""Runs the examples of api.md and client.md. A `text` block is what the code before it prints."""
+"""Runs the examples of the manual. A `text` block is what the code before it prints."""
 import json
 import os
 import re
@@ -53,6 +53,11 @@ def test_the_sample_requests_are_accepted(server):
         spec = json.loads(code)
         kind = "scans" if "vary" in spec else "jobs"
         server.request("POST", f"{kind}?dry_run=true", spec).expect(200)
+
+
+def test_the_weak_pairing_example(server, tmp_path):
+    examples = blocks("roots.md", "sh")
+    assert run_page(server, tmp_path, ["sh", "-e"], examples) == "".join(out for _, out in examples)
 
 
 def test_the_client_examples_work(server, tmp_path):

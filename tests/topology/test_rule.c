@@ -91,7 +91,7 @@ START_TEST(bare_samples_are_a_guess_unless_trusted) {
          e->best.trusted = false),
         WN_LIKELY, DOUBT_COARSE);
     ROW((as_samples(e, 1.2, 0), e->best = sound().best, e->best.basis = BASIS_INTERPOLANT,
-         e->best.trusted = false, e->best.refined.gap.value = 0.1),
+         e->best.trusted = false, e->best.refined.gap.value = 0.1, e->largest = 0.5),
         WN_UNDECIDED, DOUBT_COARSE);
     ROW(as_samples(e, 1.8, 0.1), WN_UNDECIDED, DOUBT_COARSE);
     ROW(as_samples(e, 2, 0.5), WN_UNDECIDED, DOUBT_WHITE_NOISE);

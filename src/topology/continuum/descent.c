@@ -301,6 +301,12 @@ wn_status descent_from_point(gap_point *gap, const landscape *land, gap_point st
     measure(&walk, ends, 2);
     walk.at = ends[1];
     walk_down(&walk);
+    /* So near a zero, the last digits take shorter differences than the landscape's scale gave. */
+    for (int again = 0; again < 3 && walk.at.value < 1e-18 && walk.at.value > 1e-29; again++) {
+        walk.scale = fmax(walk.scale / 100, 1e-6);
+        walk.difference = fmax(DIFFERENCE_STEP * walk.scale, 10 * SHORTEST_DIFFERENCE);
+        walk_down(&walk);
+    }
     ends[1] = walk.at;
     for (int i = 0; i < 2; i++) {
         ends[i].value = sqrt(ends[i].value) * land->unit;

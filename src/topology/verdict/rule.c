@@ -86,7 +86,10 @@ static bool hides_something(const wn_evidence *evidence, int winding) {
     /* On one axis both estimates add up the same steps, so neither checks the other. */
     if (evidence->lattice.dim == 1 && links->change > RESOLVED_CHANGE)
         return true;
-    if (read->basis == BASIS_INTERPOLANT && read->refined.gap.value < DEEP_DIP * evidence->smallest)
+    bool level =
+        evidence->largest < LEVEL_SPREAD * evidence->smallest; /* so a dip is no true gap */
+    if (level && read->basis == BASIS_INTERPOLANT &&
+        read->refined.gap.value < DEEP_DIP * evidence->smallest)
         return true;
     return winding == 0 && links->chord > fmax(LONE_ROUGHNESS * links->rms_chord, RESOLVED_CHANGE);
 }
