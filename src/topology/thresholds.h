@@ -96,6 +96,14 @@
  */
 #define DISTANCE_RATIO 2.5
 
+/* Chosen. A root further from the circle says little about where q is small on it. */
+#define TELLING_DISTANCE 0.8
+
+/* Derived. Around a neck the gap beside a root goes as kappa, which changes by 2.2 along some link.
+ * A root this near the circle is still measured at the link's other end. */
+#define GAP_RATIO 2.0
+#define NEAR_ROOT (TELLING_DISTANCE / DISTANCE_RATIO)
+
 /* Derived. A zero of det q halfway between two points gives log |det q| a second difference of
  * log 3. Tuned on "layered crystals": the margin below that. */
 #define VOLUME_BEND 0.8

@@ -133,7 +133,9 @@ def test_a_scan_keeps_one_operator_where_a_point_has_more(daemon):
     field = formula(dirac(("00x", "g"), after="0"), {"g": 0}, chiral="auto")
     field["terms"].append({"times": "g*cos(kx)", "pauli": "00y"})
     results = scan_results(daemon, field, [0, 0.1, 0.2])
-    assert [(result["chiral"], result["verdict"]["winding"]) for result in results] == [("y0z", 0)] * 3
+    assert [(result["chiral"], result["verdict"]["winding"]) for result in results] == [
+        ("y0z", 0)
+    ] * 3
 
 
 def test_a_non_hermitian_scan_keeps_its_zero_at_the_hermitian_point(daemon):
@@ -156,7 +158,11 @@ def test_a_slightly_broken_symmetry_is_accepted_with_a_note(daemon, sources, key
 def test_a_breaking_above_the_gap_gives_no_integer(daemon, sources):
     h = chiral(triplet(sum(COSINES) - 2.1, 1e-3)) + 0.002 * np.diag([1, 0, 2, -1])
     for field in sources(h):
-        assert ruling(result_of(daemon, field | {"chiral": "z0"})) == ("undecided", None, "symmetry")
+        assert ruling(result_of(daemon, field | {"chiral": "z0"})) == (
+            "undecided",
+            None,
+            "symmetry",
+        )
     wrong = formula(dirac(pairing=1e-6), {"m": 1.1}, chiral="x0")
     assert ruling(result_of(daemon, wrong)) == ("undecided", None, "symmetry")
 

@@ -87,6 +87,16 @@ def layered_crystals(rng):
 
 
 @family
+def chains_paired_along_them(rng):
+    """Two sheets touch in a neck, and the pairing is all but polar. Along the chains, no root shows it."""
+    across, axes = rng.uniform(0.03, 0.5), rng.permutation(3)
+    h = filled(rng, band(rng, np.array([1, across, across])[axes]), 1e-5, 0.05)
+    sideways = log_uniform(rng, 3e-3, 0.1)
+    d = [wave * (1 if axis == 0 else sideways) for axis, wave in zip(axes, SINES)]
+    return anywhere(rng, triplet(h, weak(rng, 1e-5), d)), winding_of(h)
+
+
+@family
 def other_lattices(rng):
     """In the cell of a face-centred, body-centred or sheared lattice, which may hold several zones."""
     shear = np.eye(3, dtype=int) + np.triu(rng.integers(-1, 2, (3, 3)), 1)

@@ -29,7 +29,11 @@ def dirac_job(side, m, pairing=1.0, wraps=1, **keys):
 def test_the_advised_eta_holds_the_field(examine):
     rng, followed = np.random.default_rng(1), 0
     for _ in range(20 if SANITIZED else 100):
-        shape = int(rng.integers(4, 12)), rng.choice([1, 3]) + rng.triangular(-1, 0, 1), rng.choice([1, 1, 0.7, 2, 0.1])
+        shape = (
+            int(rng.integers(4, 12)),
+            rng.choice([1, 3]) + rng.triangular(-1, 0, 1),
+            rng.choice([1, 1, 0.7, 2, 0.1]),
+        )
         flow = {"eta": int(rng.choice([1, -40])), "t_end": 10}
         job = dirac_job(*shape, wraps=rng.choice([1, 1, 1, 2]), flow=flow)
         verdict = examine(job)
@@ -61,7 +65,9 @@ def test_weak_pairing_is_advised_neither_a_flow_nor_a_finer_lattice(examine):
 
 def test_a_finer_lattice_resolves_smooth_samples(examine):
     def bump(side):
-        return examine(skyrmion(np.random.default_rng(1), grid(side, side, side, shift=0.5), 1.2, 0))
+        return examine(
+            skyrmion(np.random.default_rng(1), grid(side, side, side, shift=0.5), 1.2, 0)
+        )
 
     assert "use a finer lattice" in bump(12)["reason"] and bump(36)["status"] == "reliable"
 

@@ -1,4 +1,5 @@
-/* One small patch on a band with very weak pairing: what it must refuse, and what it should pass. */
+/* One small patch on a band with very weak pairing: what it must refuse, and what it should pass.
+ */
 #include "support/test.h"
 #include "topology/continuum/roots/patch.h"
 
@@ -8,19 +9,28 @@
 static const double SPACING = 1e-3;
 static wn_error error;
 
-/* q = 2 - 2 cos kz + a(kx, ky) + i pairing, whose roots along kz have kappa^2 = a. Near k = 0 that is
- * level + slope kx + xx kx^2 + xy kx ky + yy ky^2. */
+/* q = 2 - 2 cos kz + a(kx, ky) + i pairing, whose roots along kz have kappa^2 = a. Near k = 0 that
+ * is level + slope kx + xx kx^2 + xy kx ky + yy ky^2. */
 typedef struct {
     double level, slope, xx, xy, yy;
 } band;
 
 static patch_state judge(band shape, const double centre[2], double angle) {
-    int cells[][WN_MAX_DIM] = {{0, 0, 0}, {0, 0, 1}, {0, 0, -1}, {1, 0, 0},  {-1, 0, 0}, {0, 1, 0},
-                               {0, -1, 0}, {1, 1, 0}, {-1, -1, 0}, {1, -1, 0}, {-1, 1, 0}};
+    int cells[][WN_MAX_DIM] = {{0, 0, 0},   {0, 0, 1},  {0, 0, -1}, {1, 0, 0},
+                               {-1, 0, 0},  {0, 1, 0},  {0, -1, 0}, {1, 1, 0},
+                               {-1, -1, 0}, {1, -1, 0}, {-1, 1, 0}};
     double cross = shape.xy / 4;
-    wn_complex hops[] = {2 + shape.level + 2 * shape.xx + 2 * shape.yy + 1e-13 * I, -1, -1,
-                         -shape.xx - 0.5 * I * shape.slope, -shape.xx + 0.5 * I * shape.slope,
-                         -shape.yy, -shape.yy, -cross, -cross, cross, cross};
+    wn_complex hops[] = {2 + shape.level + 2 * shape.xx + 2 * shape.yy + 1e-13 * I,
+                         -1,
+                         -1,
+                         -shape.xx - 0.5 * I * shape.slope,
+                         -shape.xx + 0.5 * I * shape.slope,
+                         -shape.yy,
+                         -shape.yy,
+                         -cross,
+                         -cross,
+                         cross,
+                         cross};
     finite_field field;
     pencil line;
     atlas map;
@@ -31,10 +41,15 @@ static patch_state judge(band shape, const double centre[2], double angle) {
     patch_parts parts;
     for (int i = 0; i < 3; i++)
         for (int j = 0; j < 3; j++) {
-            wn_complex at = SPACING * cexp(I * angle) * (centre[0] + i - 1 + I * (centre[1] + j - 1));
-            parts.points[i][j] = atlas_want_point(&map, (key_pair){i, j}, (double[]){creal(at), cimag(at)});
+            wn_complex at =
+                SPACING * cexp(I * angle) * (centre[0] + i - 1 + I * (centre[1] + j - 1));
+            parts.points[i][j] =
+                atlas_want_point(&map, (key_pair){i, j}, (double[]){creal(at), cimag(at)});
         }
     assert_ok(atlas_solve_points(&map, NULL, &error));
+    for (int i = 0; i < 9; i++) /* the pairing is the same everywhere */
+        for (int root = 0; root < line.size; root++)
+            point_gaps(atlas_point(&map, i), line.size)[root] = 1e-13;
     patch_state state = PATCH_NEW;
     while (state == PATCH_NEW || state == PATCH_FOLDED) {
         patch_want_links(&parts, state, &map);

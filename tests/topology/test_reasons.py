@@ -70,7 +70,9 @@ def test_a_flow_that_unwinds_the_field_is_reported(examine, side, m, flow_eta, w
 def test_the_drift_in_u_n_is_no_change_of_sector(examine):
     verdict = examine({"field": eta.field("U2", 10, 1), "flow": {"t_end": 15}})
     assert ruling(verdict) == ("reliable", 1) and verdict["evidence"]["flow"]["W"] < 0.85
-    assert "changed" not in verdict["reason"] and re.search(r"nearest .* t = .* eta = -14", verdict["reason"])
+    assert "changed" not in verdict["reason"] and re.search(
+        r"nearest .* t = .* eta = -14", verdict["reason"]
+    )
 
 
 @pytest.mark.parametrize("group, side, most", [("SU2", 6, 0.25), ("SU2", 8, 0.05), ("U2", 8, 0.05)])

@@ -136,7 +136,7 @@ static wn_status wind_determinant(race *run, int axis, bool *found, wn_team *tea
     atlas_init(&map, &line, run->request->isa);
     atlas_want_point(&map, (key_pair){0}, (double[]){0.61, -1.27});
     TRY(atlas_solve_points(&map, team, error));
-    const root_point *point = atlas_point(&map, 0);
+    root_point *point = atlas_point(&map, 0);
     *found = point->inside >= 0;
     run->report->determinant[axis] = point->inside + line.lowest * field->model.n;
     if (*found)

@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "lattice/matrices.h"
 #include "lattice/matrix.h"
+#include "topology/thresholds.h"
 
 #include <math.h>
 #include <string.h>
@@ -10,24 +11,45 @@
 /* Eighteen divisions by nine reach the last digit of a momentum. */
 enum { MOST_DIVISIONS = 18 };
 
-/* A root at a greater distance from the circle says little about where q is small on it. */
-static const double TELLING_DISTANCE = 0.8;
-
 static const double PROMISING_DROP = 4;
 
-gap_point hunt_beside_roots(const gap_hunt *hunt, const pencil *line, const root_point *point) {
-    gap_point places[line->size], lowest = {.value = INFINITY};
-    double nearest = point_distances(point, line->size)[0];
-    int count = 0;
+/* Roots z and 1 / conj(z) come in pairs in many models, and lie beside the same place. */
+static bool share_a_place(wn_complex v, wn_complex w) {
+    return fabs(fabs(creal(v)) - fabs(creal(w))) + fabs(cimag(v) - cimag(w)) <=
+           1e-6 * fabs(creal(v));
+}
+
+void hunt_measure_roots(const gap_hunt *hunt, const pencil *line, root_point *point) {
+    const wn_complex *roots = point_roots(point);
+    gap_point places[line->size];
+    int place_of[line->size], count = 0;
+    double furthest = fmax(TELLING_DISTANCE, 1.001 * point_distances(point, line->size)[0]);
     for (int i = 0; i < line->size; i++) {
-        wn_complex w = point_roots(point)[i];
-        if (2 * fabs(creal(w)) <= fmax(TELLING_DISTANCE, 1.001 * nearest) * (1 + complex_norm2(w)))
-            pencil_momentum(line, point->uv, w, places[count++].k);
+        int twin = 0;
+        while (twin < i && !share_a_place(roots[twin], roots[i]))
+            twin++;
+        place_of[i] = twin < i ? place_of[twin] : root_distance(roots[i]) <= furthest ? count : -1;
+        if (place_of[i] == count)
+            pencil_momentum(line, point->uv, roots[i], places[count++].k);
     }
     landscape_measure(&hunt->land, places, count);
-    for (int i = 0; i < count; i++)
-        lowest = places[i].value < lowest.value ? places[i] : lowest;
-    return lowest;
+    for (int i = 0; i < line->size; i++)
+        point_gaps(point, line->size)[i] = place_of[i] < 0 ? INFINITY : places[place_of[i]].value;
+}
+
+gap_point hunt_lowest_root(const pencil *line, const root_point *point) {
+    const double *gaps = point_gaps(point, line->size);
+    int lowest = 0;
+    for (int i = 1; i < line->size; i++)
+        lowest = gaps[i] < gaps[lowest] ? i : lowest;
+    gap_point place = {.value = gaps[lowest]};
+    pencil_momentum(line, point->uv, point_roots(point)[lowest], place.k);
+    return place;
+}
+
+gap_point hunt_beside_roots(const gap_hunt *hunt, const pencil *line, root_point *point) {
+    hunt_measure_roots(hunt, line, point);
+    return hunt_lowest_root(line, point);
 }
 
 static bool are_near(const hunt_start *a, const hunt_start *b) {
@@ -100,7 +122,7 @@ wn_status hunt_crossing(gap_hunt *hunt, const atlas *map, int32_t one, int32_t o
             same++;
         for (int i = 0; i < 2; i++)
             from[i] += same * step[i];
-        const root_point *beside = atlas_point(&cuts, same < MOST_LANES ? same : same - 1);
+        root_point *beside = atlas_point(&cuts, same < MOST_LANES ? same : same - 1);
         hunt_start start = {hunt_beside_roots(hunt, map->line, beside), hypot(step[0], step[1])};
         if (isfinite(start.at.value))
             TRY(descend(hunt, start, team, error));

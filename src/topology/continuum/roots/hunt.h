@@ -26,8 +26,14 @@ static inline bool hunt_found_zero(const gap_hunt *hunt) {
     return hunt->gap.value <= hunt->zero;
 }
 
-/* The lowest place on the circle beside any of a point's roots. It only reads `hunt`. */
-gap_point hunt_beside_roots(const gap_hunt *hunt, const pencil *line, const root_point *point);
+/* Fills in point_gaps. It only reads `hunt`. */
+void hunt_measure_roots(const gap_hunt *hunt, const pencil *line, root_point *point);
+
+/* The place of the lowest of those. */
+gap_point hunt_lowest_root(const pencil *line, const root_point *point);
+
+/* Both in turn. */
+gap_point hunt_beside_roots(const gap_hunt *hunt, const pencil *line, root_point *point);
 
 void hunt_offer(gap_hunt *hunt, hunt_start start);
 

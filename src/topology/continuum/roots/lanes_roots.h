@@ -4,6 +4,9 @@
 
 #include "topology/continuum/roots/pencil.h"
 
+#include <complex.h>
+#include <math.h>
+
 /* Arrays whose length depends on the pencil's size follow the struct: see below. */
 typedef struct {
     double uv[2];
@@ -21,6 +24,16 @@ static inline wn_complex *point_roots(const root_point *point) {
 /* |1 - |z|^2| / (1 + |z|^2) for each root, rising: near the circle, the distance from it. */
 static inline double *point_distances(const root_point *point, int size) {
     return (double *)(point->data + size);
+}
+
+/* For each root in turn, the smallest singular value of q on the circle beside it; infinite for a
+ * root that is far from it. The solver leaves these to hunt_measure_roots. */
+static inline double *point_gaps(const root_point *point, int size) {
+    return point_distances(point, size) + size;
+}
+
+static inline double root_distance(wn_complex w) {
+    return 2 * fabs(creal(w)) / (1 + creal(w) * creal(w) + cimag(w) * cimag(w));
 }
 
 /* The subspace of the roots inside the circle, or of those outside if they are fewer: `rank`

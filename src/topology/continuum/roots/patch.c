@@ -128,6 +128,32 @@ static bool distances_are_alike(const line_view *line, int half) {
     return true;
 }
 
+/* Two roots on the same side of the circle can meet too, which leaves the subspace as it is. That
+ * is how a neck looks from outside when the pairing points along it. The gap beside those roots
+ * falls with kappa, so each must have its like at the other end. Roots further from the circle than
+ * the link is long cannot reach it there. */
+static bool gaps_have_partners(const line_view *line, const root_point *from,
+                               const root_point *to) {
+    const double *mine = point_gaps(from, line->size), *theirs = point_gaps(to, line->size);
+    double length = fabs(remainder(from->uv[0] - to->uv[0], 2 * M_PI)) +
+                    fabs(remainder(from->uv[1] - to->uv[1], 2 * M_PI));
+    double most = 1 + (GAP_RATIO - 1) / line->strictness;
+    for (int i = 0; i < line->size; i++) {
+        bool found = root_distance(point_roots(from)[i]) > fmin(length, NEAR_ROOT);
+        for (int j = 0; j < line->size && !found; j++)
+            found = mine[i] <= most * theirs[j] && theirs[j] <= most * mine[i];
+        if (!found)
+            return false;
+    }
+    return true;
+}
+
+static bool roots_are_alike(const line_view *line, int half) {
+    const root_point *from = line->points[half], *to = line->points[half + 1];
+    return distances_are_alike(line, half) && gaps_have_partners(line, from, to) &&
+           gaps_have_partners(line, to, from);
+}
+
 static patch_state judge_line(const line_view *line) {
     /* A band that is flat along the direction has roots near the circle only on a thin ring. The
      * subspace does not show that ring from outside, but det q does. */
@@ -145,7 +171,7 @@ static patch_state judge_line(const line_view *line) {
             gentle = false;
             state = PATCH_FOLDED;
         }
-        if (gentle && !line->is_diagonal && !distances_are_alike(line, half))
+        if (gentle && !line->is_diagonal && !roots_are_alike(line, half))
             return PATCH_UNRESOLVED;
     }
     return state;

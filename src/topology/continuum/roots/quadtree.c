@@ -128,12 +128,12 @@ static void add_up(quadtree *tree) {
 typedef struct {
     const quadtree *tree;
     const gap_hunt *hunt;
+    int32_t first_new_point;
     int count;
     struct {
         int32_t number;
         patch_parts parts;
         patch_state state;
-        gap_point lowest;
     } items[MOST_PER_TURN];
 } turn;
 
@@ -142,6 +142,7 @@ static void choose_patches(quadtree *tree, turn *now) {
     int most = (int)fmin(fmax(room / 8, FEWEST_PER_TURN), MOST_PER_TURN);
     if (tree->map.points.places.count > fmax(room, 8 * FEWEST_PER_TURN))
         atlas_forget(&tree->map);
+    now->first_new_point = tree->map.points.places.count;
     for (; tree->judged < tree->centres.count && now->count < most; tree->judged++) {
         if (tree->patches[tree->judged].is_split)
             continue;
@@ -174,6 +175,14 @@ static wn_status check_crossings(quadtree *tree, const turn *now, gap_hunt *hunt
     return WN_OK;
 }
 
+static void measure(const void *argument, size_t begin, size_t end, tally *found) {
+    (void)found;
+    const turn *now = argument;
+    for (size_t i = begin; i < end; i++)
+        hunt_measure_roots(now->hunt, &now->tree->line,
+                           atlas_point(&now->tree->map, now->first_new_point + (int32_t)i));
+}
+
 static void judge(const void *argument, size_t begin, size_t end, tally *found) {
     (void)found;
     turn *now = *(turn *const *)argument;
@@ -181,9 +190,6 @@ static void judge(const void *argument, size_t begin, size_t end, tally *found) 
     for (size_t item = begin; item < end; item++) {
         const patch_parts *parts = &now->items[item].parts;
         patch_state *state = &now->items[item].state;
-        if (*state == PATCH_NEW)
-            now->items[item].lowest = hunt_beside_roots(
-                now->hunt, &tree->line, atlas_point(&tree->map, parts->points[1][1]));
         *state = patch_judge(parts, *state, &tree->map, tree->strictness,
                              &tree->patches[now->items[item].number].found);
     }
@@ -200,6 +206,8 @@ wn_status quadtree_grow(quadtree *tree, gap_hunt *hunt, wn_team *team, wn_error 
     TRY(check_crossings(tree, now, hunt, team, error));
     if (tree->state == TREE_STUCK)
         return WN_OK;
+    TRY(sweep(tree->map.points.places.count - now->first_new_point, pencil_nanoseconds(&tree->line),
+              measure, now, NULL, team, error));
     for (int round = 0; round < 2 && now->count > 0; round++) { /* the second is for diagonals */
         for (int item = 0; item < now->count; item++)
             patch_want_links(&now->items[item].parts, now->items[item].state, &tree->map);
@@ -209,7 +217,8 @@ wn_status quadtree_grow(quadtree *tree, gap_hunt *hunt, wn_team *team, wn_error 
     for (int item = 0; item < now->count; item++) {
         int32_t number = now->items[item].number;
         double scale = ldexp(2 * M_PI / FEWEST_PATCHES, -tree->patches[number].level);
-        hunt_offer(hunt, (hunt_start){now->items[item].lowest, scale});
+        const root_point *centre = atlas_point(&tree->map, now->items[item].parts.points[1][1]);
+        hunt_offer(hunt, (hunt_start){hunt_lowest_root(&tree->line, centre), scale});
         if (now->items[item].state != PATCH_RESOLVED)
             TRY(split(tree, number, error));
     }
