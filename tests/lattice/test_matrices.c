@@ -13,11 +13,14 @@ static const int SIZES[] = {1, 2, 3, 4, 7, 16};
 
 static uint64_t seed = 1;
 
-/* Every third is full. The others are nilpotent, or a permutation, on which the usual shift stalls. */
+/* Every third is full. The others are nilpotent, or a permutation, on which the usual shift stalls.
+ */
 static void fill(int n, wn_complex *a) {
     for (int i = 0; i < MATRICES * n * n; i++) {
         int kind = i / (n * n) % 3, row = i / n % n, column = i % n;
-        a[i] = kind == 0 ? random_complex(&seed) : kind == 1 ? row == column + 1 : row == (column + 1) % n;
+        a[i] = kind == 0   ? random_complex(&seed)
+               : kind == 1 ? row == column + 1
+                           : row == (column + 1) % n;
     }
 }
 

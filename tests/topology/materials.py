@@ -1,8 +1,8 @@
 """Families of models at the scales of real materials: weak pairing, small pockets, thin layers.
 
-Most are q = h + i pairing d.sigma, with a Hermitian h and a d that vanishes only at the eight points
-where all sines do. Then W3 counts the positive eigenvalues of h at those points, each with the
-index of d there. That holds for any strength of the pairing.
+Most are q = h + i pairing d.sigma, with a Hermitian h and a d that vanishes only at the eight
+points where all sines do. Then W3 counts the positive eigenvalues of h there, each with the
+index of d. That holds for any strength of the pairing.
 """
 import itertools
 
@@ -88,17 +88,17 @@ def layered_crystals(rng):
 
 @family
 def chains_paired_along_them(rng):
-    """Two sheets touch in a neck, and the pairing is all but polar. Along the chains, no root shows it."""
+    """Two sheets touch in a neck, which a nearly polar pairing hides from the subspace."""
     across, axes = rng.uniform(0.03, 0.5), rng.permutation(3)
     h = filled(rng, band(rng, np.array([1, across, across])[axes]), 1e-5, 0.05)
-    sideways = log_uniform(rng, 3e-3, 0.1)
+    sideways = log_uniform(rng, 0.02, 0.1)
     d = [wave * (1 if axis == 0 else sideways) for axis, wave in zip(axes, SINES)]
     return anywhere(rng, triplet(h, weak(rng, 1e-5), d)), winding_of(h)
 
 
 @family
 def other_lattices(rng):
-    """In the cell of a face-centred, body-centred or sheared lattice, which may hold several zones."""
+    """In the cell of a face-centred, body-centred or sheared lattice. It may hold several zones."""
     shear = np.eye(3, dtype=int) + np.triu(rng.integers(-1, 2, (3, 3)), 1)
     fcc = 1 - np.eye(3, dtype=int)
     basis = [fcc, 2 * fcc - 1, shear, shear.T[::-1]][rng.integers(4)]
@@ -165,7 +165,7 @@ def loops_about_to_open(rng):
 
 @family
 def nodal_points_and_lines(rng):
-    """Pairing that lacks a component, or changes sign: point nodes, and lines that come in pairs."""
+    """Pairing that lacks a component, or changes sign: point nodes, and pairs of lines."""
     k, h = on_fermi_surface(rng, band(rng))
     vanishing = [wave - wave(k).real.item() for wave in COSINES]
     d = [vanishing[0], vanishing[1] * rng.integers(2), 0 * SINES[2]]

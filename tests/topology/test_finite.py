@@ -8,7 +8,7 @@ import scoreboard
 from families import gaussian
 from harness import SANITIZED, wilson_job
 from hoppings import COSINES, SINES, Model, cos, direct_sum, sin, wilson
-from materials import triplet
+from materials import triplet, winding_of
 
 BAND = sum(COSINES)
 
@@ -105,6 +105,14 @@ def test_the_gap_is_found_in_the_valley_of_a_fermi_surface(examine, pairing):
     verdict = examine(triplet(BAND - 2.2, pairing).moved([0.3, 1.1, -2]))
     assert ruling(verdict) == ("reliable", 1, None)
     assert verdict["evidence"]["gap"]["value"] / pairing == pytest.approx(0.96**0.5, rel=1e-4)
+
+
+def test_a_neck_is_found_when_the_pairing_points_along_it(examine):
+    """Every cheap direction looks through this neck, and sees the same subspace all around it."""
+    h = COSINES[2] + 0.3 * (COSINES[0] + COSINES[1]) - 0.4005
+    q = triplet(h, 1e-4, [0.05 * SINES[0], 0.05 * SINES[1], SINES[2]])
+    assert winding_of(h) != 0
+    assert ruling(examine(q)) == ("reliable", winding_of(h), None)
 
 
 def test_an_array_that_determines_a_series_is_counted(examine):

@@ -62,7 +62,8 @@ START_TEST(every_instruction_set_counts_and_proves) {
         landscape land = {wn_tight_binding_function(&model), &(wn_lattice){.dim = 3}, 1, 0};
         root_report roots;
         proof_report proof;
-        assert_ok(roots_count(&roots, &gap, &(count_request){&field, land, 1e-13, NULL, isa}, NULL, &error));
+        assert_ok(roots_count(&roots, &gap, &(count_request){&field, land, 1e-13, NULL, isa}, NULL,
+                              &error));
         ck_assert(roots_agree(&roots, 2) && roots.counts[0].winding == 1);
         assert_ok(proof_make(&proof, &field, &gap, PROOF_QUICK_NANOSECONDS, isa, NULL, &error));
         ck_assert_int_eq(proof.outcome, PROOF_DONE);

@@ -19,6 +19,8 @@ static bool share_a_place(wn_complex v, wn_complex w) {
            1e-6 * fabs(creal(v));
 }
 
+/* Away from a root its singular value rises with the slope gap / distance. Where that could still
+ * be the smallest beside another root, it shadows that root's own. */
 void hunt_measure_roots(const gap_hunt *hunt, const pencil *line, root_point *point) {
     const wn_complex *roots = point_roots(point);
     gap_point places[line->size];
@@ -33,15 +35,27 @@ void hunt_measure_roots(const gap_hunt *hunt, const pencil *line, root_point *po
             pencil_momentum(line, point->uv, roots[i], places[count++].k);
     }
     landscape_measure(&hunt->land, places, count);
-    for (int i = 0; i < line->size; i++)
-        point_gaps(point, line->size)[i] = place_of[i] < 0 ? INFINITY : places[place_of[i]].value;
+    int along = 3 - line->across[0] - line->across[1];
+    for (int i = 0; i < line->size; i++) {
+        double gap = place_of[i] < 0 ? INFINITY : places[place_of[i]].value;
+        bool shadowed = false;
+        for (int j = 0; j < line->size && place_of[i] >= 0 && !shadowed; j++) {
+            if (place_of[j] < 0 || places[place_of[j]].value >= gap)
+                continue;
+            double angle = fabs(places[place_of[i]].k[along] - places[place_of[j]].k[along]);
+            angle = angle > M_PI ? 2 * M_PI - angle : angle;
+            shadowed =
+                places[place_of[j]].value * angle < GAP_RATIO * gap * root_distance(roots[j]);
+        }
+        point_gaps(point, line->size)[i] = shadowed ? -gap : gap;
+    }
 }
 
 gap_point hunt_lowest_root(const pencil *line, const root_point *point) {
     const double *gaps = point_gaps(point, line->size);
     int lowest = 0;
     for (int i = 1; i < line->size; i++)
-        lowest = gaps[i] < gaps[lowest] ? i : lowest;
+        lowest = fabs(gaps[i]) < fabs(gaps[lowest]) ? i : lowest;
     gap_point place = {.value = gaps[lowest]};
     pencil_momentum(line, point->uv, point_roots(point)[lowest], place.k);
     return place;

@@ -27,7 +27,8 @@ static inline double *point_distances(const root_point *point, int size) {
 }
 
 /* For each root in turn, the smallest singular value of q on the circle beside it; infinite for a
- * root that is far from it. The solver leaves these to hunt_measure_roots. */
+ * root that is far from it. It is negated where another root may be its cause, so that the root's
+ * own is only known to be no less. The solver leaves these to hunt_measure_roots. */
 static inline double *point_gaps(const root_point *point, int size) {
     return point_distances(point, size) + size;
 }

@@ -139,9 +139,10 @@ static bool gaps_have_partners(const line_view *line, const root_point *from,
                     fabs(remainder(from->uv[1] - to->uv[1], 2 * M_PI));
     double most = 1 + (GAP_RATIO - 1) / line->strictness;
     for (int i = 0; i < line->size; i++) {
-        bool found = root_distance(point_roots(from)[i]) > fmin(length, NEAR_ROOT);
+        bool found = mine[i] < 0 || root_distance(point_roots(from)[i]) > fmin(length, NEAR_ROOT);
         for (int j = 0; j < line->size && !found; j++)
-            found = mine[i] <= most * theirs[j] && theirs[j] <= most * mine[i];
+            found =
+                (theirs[j] < 0 || mine[i] <= most * theirs[j]) && fabs(theirs[j]) <= most * mine[i];
         if (!found)
             return false;
     }
