@@ -281,7 +281,7 @@ wn_status symmetry_find(symmetry_found *found, const symmetry_samples *samples, 
     int n = samples->n;
     *found = (symmetry_found){.breaking = INFINITY};
     TRY(take_apart(&set, samples, error));
-    if (n == 1 || !isnormal(set.scale))
+    if (n <= 1 || !isnormal(set.scale))
         return WN_OK;
     double pauli = find_paulis(found, &set);
     found->several = found->pauli_count > 1;

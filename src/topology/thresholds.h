@@ -20,7 +20,7 @@
  * guessed for a field with one rough spot, whose link is this many times the usual one. In both
  * cases the guess was wrong more often than right. */
 #define DEEP_DIP 0.3
-#define LEVEL_SPREAD 4
+#define LEVEL_SPREAD 2
 #define LONE_ROUGHNESS 7
 
 /* Shares of links that turn by more than a right angle. Derived: white noise has a half or more.

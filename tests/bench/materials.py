@@ -83,7 +83,7 @@ def against_the_release():
 
 
 def wannier_model(orbitals, reach):
-    """One band with a pairing of 1e-3 among idle ones, and random hoppings to all cells in reach."""
+    """One band with a pairing of 1e-3 among idle ones, and random hoppings to all in reach."""
     rng, n = np.random.default_rng(1), orbitals // 2
     idle = [0.3 * sum(COSINES) + rng.choice([-1, 1]) * rng.uniform(2, 5) for _ in range(n - 2)]
     cells = itertools.product(range(-reach, reach + 1), repeat=3)

@@ -321,7 +321,7 @@ wn_status descent_from_mesh(gap_point *gap, const landscape *land, const polar_g
     const wn_lattice *lattice = &nodes->lattice;
     peak_list hollows;
     TRY(peaks_find(&hollows, &(relief){lattice, polar->sigma, polar->count, -1}, team, error));
-    gap_point symmetric[1 << WN_MAX_DIM], start = {0};
+    gap_point symmetric[1 << WN_MAX_DIM] = {0}, start = {0};
     int count = 1 << lattice->dim, lowest = 0;
     for (int index = 0; index < count; index++)
         symmetric_point(lattice->dim, index, symmetric[index].k);

@@ -22,12 +22,6 @@ typedef struct {
     box_finding findings[AT_ONCE];
 } box_stack;
 
-static void stack_free(box_stack **stack) {
-    if (*stack)
-        free((*stack)->waiting);
-    free(*stack);
-}
-
 /* An item is MOST_LANES boxes. */
 static void test_boxes(const void *argument, size_t begin, size_t end, tally *found) {
     box_stack *stack = *(box_stack *const *)argument;
@@ -82,16 +76,9 @@ static void take_findings(box_stack *stack, cover_report *report) {
     }
 }
 
-wn_status cover_zone(attempt *work, const cover_plan *plan, cover_report *report) {
-    SCOPED(stack_free) box_stack *stack = malloc(sizeof *stack);
-    if (!stack)
-        return fail_memory(work->error);
-    stack->work = work;
-    stack->plan = plan;
-    stack->count = stack->capacity = 1;
-    stack->waiting = malloc(sizeof(box));
-    if (!stack->waiting)
-        return fail_memory(work->error);
+static wn_status empty_stack(box_stack *stack, cover_report *report) {
+    attempt *work = stack->work;
+    const cover_plan *plan = stack->plan;
     stack->waiting[0] = (box){.half = {0.5, 0.5, 0.5, 0.5, 0.5}};
     *report = (cover_report){.outcome = PROOF_DONE, .gap = INFINITY};
     double item_nanoseconds = MOST_LANES * (work->box_nanoseconds + plan->visit_nanoseconds / 2);
@@ -111,4 +98,17 @@ wn_status cover_zone(attempt *work, const cover_plan *plan, cover_report *report
             report->outcome = PROOF_TOO_LONG;
     }
     return WN_OK;
+}
+
+wn_status cover_zone(attempt *work, const cover_plan *plan, cover_report *report) {
+    SCOPED(scratch_free) box_stack *stack = scratch_alloc(1, sizeof *stack);
+    if (!stack)
+        return fail_memory(work->error);
+    stack->work = work;
+    stack->plan = plan;
+    stack->count = stack->capacity = 1;
+    stack->waiting = malloc(sizeof(box));
+    wn_status status = stack->waiting ? empty_stack(stack, report) : fail_memory(work->error);
+    free(stack->waiting);
+    return status;
 }

@@ -71,10 +71,10 @@ INLINE jet jet_at(int n, const majorant *bounds, const waves *at, entry *scratch
     for (int i = 0; i < n; i++)
         copy[i * (n + 1)].re -= 1;
     made.defect = vec_sqrt(entries_norm2(entries, copy));
-    for (int axis = 0; axis < dim; axis++) {
+    for (int axis = 0; axis < WN_MAX_DIM; axis++)
         made.current[axis] = scratch + (2 + axis) * entries;
+    for (int axis = 0; axis < dim; axis++)
         multiply(n, made.inverse, q + (1 + axis) * entries, made.current[axis]);
-    }
     return made;
 }
 
