@@ -105,10 +105,12 @@ static double pauli_breaking(const generators *set, const char *pauli, double en
         factor[row] = pauli_entry(pauli, row, &column[row]);
     for (int j = 0; j < set->count && largest <= enough; j++) {
         const wn_complex *h = set->parts + j * n * n;
-        for (int i = 0; i < n * n; i++) {
-            wn_complex phase = complex_times(factor[i / n], conj(factor[i % n]));
-            part[i] = (h[i] + complex_times(phase, h[column[i / n] * n + column[i % n]])) / 2;
-        }
+        for (int a = 0; a < n; a++)
+            for (int b = 0; b < n; b++) {
+                wn_complex phase = complex_times(factor[a], conj(factor[b]));
+                part[a * n + b] =
+                    (h[a * n + b] + complex_times(phase, h[column[a] * n + column[b]])) / 2;
+            }
         largest = fmax(largest, matrix_norm_bound(n, part));
     }
     return largest;
@@ -289,6 +291,7 @@ wn_status symmetry_find(symmetry_found *found, const symmetry_samples *samples, 
     if (pauli <= ROUNDING)
         return WN_OK;
 
+    // NOLINTNEXTLINE(clang-analyzer-core.VLASize): n is above 1
     wn_complex signs[n * n];
     colour_orbitals(&set, signs);
     TRY(find_general(found, &set, error));

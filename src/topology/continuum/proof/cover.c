@@ -76,8 +76,7 @@ static void take_findings(box_stack *stack, cover_report *report) {
     }
 }
 
-static wn_status empty_stack(box_stack *stack, cover_report *report) {
-    attempt *work = stack->work;
+static wn_status empty_stack(box_stack *stack, attempt *work, cover_report *report) {
     const cover_plan *plan = stack->plan;
     stack->waiting[0] = (box){.half = {0.5, 0.5, 0.5, 0.5, 0.5}};
     *report = (cover_report){.outcome = PROOF_DONE, .gap = INFINITY};
@@ -108,7 +107,7 @@ wn_status cover_zone(attempt *work, const cover_plan *plan, cover_report *report
     stack->plan = plan;
     stack->count = stack->capacity = 1;
     stack->waiting = malloc(sizeof(box));
-    wn_status status = stack->waiting ? empty_stack(stack, report) : fail_memory(work->error);
+    wn_status status = stack->waiting ? empty_stack(stack, work, report) : fail_memory(work->error);
     free(stack->waiting);
     return status;
 }
