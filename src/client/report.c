@@ -201,6 +201,18 @@ static void print_notes(const json_t *item) {
         print_fact("Note", value_text(note, 0));
 }
 
+/* A descent ends within rounding of a plane of symmetry, which is no digit worth showing. */
+static char *momentum_of_gap(const json_t *result) {
+    json_t *gap = json_deep_copy(value_at(result, "gap")), *component;
+    size_t axis;
+    json_array_foreach (value_at(gap, "k"), axis, component)
+        if (fabs(json_real_value(component)) < 5e-7)
+            json_real_set(component, 0);
+    char *text = phrase("at k = %s", gap, "k", 4);
+    json_decref(gap);
+    return text;
+}
+
 static void print_measurements(const json_t *job) {
     const json_t *result = value_at(job, "result");
     bool flowed = number_at(result, "t", 0) > 0;
@@ -208,8 +220,7 @@ static void print_measurements(const json_t *job) {
     print_fact("S", phrase("%s", result, "S", 7));
     print_fact("WZW phase", with(fixed_point(value_at(result, "wzw.phase")),
                                  phrase("error about %s", result, "wzw.error", 2)));
-    print_fact("Gap",
-               with(phrase("%s", result, "gap.value", 4), phrase("at k = %s", result, "gap.k", 4)));
+    print_fact("Gap", with(phrase("%s", result, "gap.value", 4), momentum_of_gap(result)));
     if (flowed)
         print_fact("Flow",
                    with(phrase("to t = %s", result, "t", 0), phrase("eta = %s", result, "eta", 0)));

@@ -118,6 +118,8 @@ def test_every_kind_of_result_fits_the_document(daemon):
     fields = [{**model["field"], "L": "auto"} for model in daemon.get("models")["models"][-2:]]
     fields += [{**wilson_job(6)["field"], "boundary": ["periodic", "periodic", "open"]}]
     fields += [{"model": "random", "L": [4] * 5, "N": 3, "group": "U", "energy": [0, 0.1]}]
+    terms = [{"times": "2 + cos(kx)", "pauli": "x"}, {"times": "i*sin(kx)", "pauli": "y"}]
+    fields += [{"model": "formula", "L": [8], "terms": terms, "chiral": "z", "energy": "auto"}]
     flow = {"eta": "auto", "t_end": 0.01}
     results = [daemon.run({"field": field, "flow": flow})["result"] for field in fields]
     assert set().union(*results) == set(DOCUMENT["components"]["schemas"]["Result"]["properties"])

@@ -152,6 +152,7 @@ def test_format_1_is_read(format_1):
         assert daemon.wait("scans/1")["counts"]["done"] == 3  # it had been stopped halfway
         assert [row["winding"] for row in daemon.get("scans/1/results")["rows"]] == [1, -2, 1]
         for row in daemon.get("scans/1/results")["rows"]:
-            assert row["gap"] == daemon.get(f"jobs/{row['job']}")["result"]["gap"]["value"]
-            assert (row["cause"], row["proved"]) == (None, False)
+            result = daemon.get(f"jobs/{row['job']}")["result"]
+            assert (row["gap"], row["cause"]) == (result["gap"]["value"], None)
+            assert row["proved"] == bool(result["verdict"].get("proof"))
         assert daemon.upload(npy_bytes(wilson_array((4, 4, 4), 1)))["id"] == 2

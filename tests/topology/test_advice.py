@@ -28,7 +28,7 @@ def dirac_job(side, m, pairing=1.0, wraps=1, **keys):
 
 def test_the_advised_eta_holds_the_field(examine):
     rng, followed = np.random.default_rng(1), 0
-    for _ in range(20 if SANITIZED else 100):
+    for _ in range(40 if SANITIZED else 250):
         shape = (
             int(rng.integers(4, 12)),
             rng.choice([1, 3]) + rng.triangular(-1, 0, 1),
