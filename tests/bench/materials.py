@@ -18,6 +18,10 @@ from hoppings import COSINES, Model, direct_sum  # noqa: E402
 from materials import triplet  # noqa: E402
 
 RELEASE = "5088455"
+# A child's peak memory starts at its parent's, so the parent must be small.
+MEASURE = """import os, sys
+usage = os.wait4(os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ), 0)[2]
+print("", usage.ru_utime + usage.ru_stime, usage.ru_maxrss, file=sys.stderr)"""
 folder = tempfile.TemporaryDirectory()
 
 
@@ -41,10 +45,9 @@ def run(spec, program=WINDING):
     path = pathlib.Path(folder.name, "spec.json")
     path.write_text(json.dumps(spec))
     command = [program, "run", path, "--json", "--threads", "1"]
-    child = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
-    output = child.stdout.read()
-    usage = os.wait4(child.pid, 0)[2]
-    return json.loads(output), usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+    done = subprocess.run([sys.executable, "-Sc", MEASURE, *command], capture_output=True)
+    seconds, kilobytes = map(float, done.stderr.split()[-2:])
+    return json.loads(done.stdout), seconds, kilobytes / 1024
 
 
 def doped_insulator(rng, pairing):

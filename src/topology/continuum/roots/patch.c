@@ -135,11 +135,15 @@ static bool distances_are_alike(const line_view *line, int half) {
 static bool gaps_have_partners(const line_view *line, const root_point *from,
                                const root_point *to) {
     const double *mine = point_gaps(from, line->size), *theirs = point_gaps(to, line->size);
-    double length = fabs(remainder(from->uv[0] - to->uv[0], 2 * M_PI)) +
-                    fabs(remainder(from->uv[1] - to->uv[1], 2 * M_PI));
+    double length = 0;
+    for (int i = 0; i < 2; i++) {
+        double step = fabs(from->uv[i] - to->uv[i]);
+        length += step > M_PI ? 2 * M_PI - step : step;
+    }
+    double near = length < NEAR_ROOT ? length : NEAR_ROOT;
     double most = 1 + (GAP_RATIO - 1) / line->strictness;
     for (int i = 0; i < line->size; i++) {
-        bool found = mine[i] < 0 || root_distance(point_roots(from)[i]) > fmin(length, NEAR_ROOT);
+        bool found = mine[i] < 0 || root_distance(point_roots(from)[i]) > near;
         for (int j = 0; j < line->size && !found; j++)
             found =
                 (theirs[j] < 0 || mine[i] <= most * theirs[j]) && fabs(theirs[j]) <= most * mine[i];
