@@ -70,16 +70,16 @@ def scan_seconds(pairing, program=WINDING, turns=3):
 
 
 def against_the_release():
-    now, verdicts = scan_seconds(0.3)
+    program = released_program()
+    then, old_verdicts = scan_seconds(0.3, program, turns=2) if program else (None, None)
+    now, verdicts = scan_seconds(0.3, turns=10)
     weak, weak_verdicts = scan_seconds(1e-3)
     assert all(status == "reliable" for status, _ in verdicts + weak_verdicts)
     row("Doped insulator, pairing 0.3: a point of a scan", 1000 * now, "ms")
     row("At a pairing of 1e-3", 1000 * weak, "ms")
-    program = released_program()
     if not program:
         print("There is no git history here, so release 1.0.0 cannot be timed.")
         return
-    then, old_verdicts = scan_seconds(0.3, program, turns=1)
     assert all(old == new for old, new in zip(old_verdicts, verdicts) if old[0] == "reliable")
     row("Against release 1.0.0", then / now, "times", at_least=20, note=f"{then:.3f} s then")
     row("At 1e-3, over release 1.0.0 at 0.3", weak / then, "", at_most=0.5)

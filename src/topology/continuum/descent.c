@@ -55,7 +55,9 @@ void symmetric_point(int dim, int index, double k[WN_MAX_DIM]) {
 static void confine(const wn_lattice *lattice, double *k) {
     for (int axis = 0; axis < lattice->dim; axis++)
         if (fabs(k[axis]) > M_PI)
-            k[axis] = lattice->open[axis] ? copysign(M_PI, k[axis]) : remainder(k[axis], 2 * M_PI);
+            k[axis] = lattice->open[axis]        ? copysign(M_PI, k[axis])
+                      : fabs(k[axis]) < 3 * M_PI ? k[axis] - copysign(2 * M_PI, k[axis])
+                                                 : remainder(k[axis], 2 * M_PI);
 }
 
 /* Of at most MOST_LANES points. */

@@ -136,11 +136,11 @@ static wn_status wind_determinant(race *run, int axis, bool *found, wn_team *tea
     atlas_init(&map, &line, run->request->isa);
     atlas_want_point(&map, (key_pair){0}, (double[]){0.61, -1.27});
     TRY(atlas_solve_points(&map, team, error));
-    root_point *point = atlas_point(&map, 0);
+    const root_point *point = atlas_point(&map, 0);
     *found = point->inside >= 0;
     run->report->determinant[axis] = point->inside + line.lowest * field->model.n;
     if (*found)
-        hunt_offer(&run->hunt, (hunt_start){hunt_beside_roots(&run->hunt, &line, point), 0.1});
+        hunt_offer(&run->hunt, (hunt_start){hunt_beside_roots(&run->hunt, &map, 0), 0.1});
     return WN_OK;
 }
 

@@ -19,12 +19,10 @@ static bool share_a_place(wn_complex v, wn_complex w) {
            1e-6 * fabs(creal(v));
 }
 
-/* Away from a root its singular value rises with the slope gap / distance. Where that could still
- * be the smallest beside another root, it shadows that root's own. */
-void hunt_measure_roots(const gap_hunt *hunt, const pencil *line, root_point *point) {
+/* Appends the point's places to the `count` that are there, and returns the new count. */
+static int list_places(const pencil *line, const root_point *point, gap_point *places, int count,
+                       int *place_of) {
     const wn_complex *roots = point_roots(point);
-    gap_point places[line->size];
-    int place_of[line->size], count = 0;
     double furthest = fmax(TELLING_DISTANCE, 1.001 * point_distances(point, line->size)[0]);
     for (int i = 0; i < line->size; i++) {
         int twin = 0;
@@ -34,7 +32,14 @@ void hunt_measure_roots(const gap_hunt *hunt, const pencil *line, root_point *po
         if (place_of[i] == count)
             pencil_momentum(line, point->uv, roots[i], places[count++].k);
     }
-    landscape_measure(&hunt->land, places, count);
+    return count;
+}
+
+/* Away from a root its singular value rises with the slope gap / distance. Where that could still
+ * be the smallest beside another root, it shadows that root's own. */
+static void store_gaps(const pencil *line, root_point *point, const gap_point *places,
+                       const int *place_of) {
+    const wn_complex *roots = point_roots(point);
     int along = 3 - line->across[0] - line->across[1];
     for (int i = 0; i < line->size; i++) {
         double gap = place_of[i] < 0 ? INFINITY : places[place_of[i]].value;
@@ -51,6 +56,17 @@ void hunt_measure_roots(const gap_hunt *hunt, const pencil *line, root_point *po
     }
 }
 
+void hunt_measure_roots(const gap_hunt *hunt, const atlas *map, int32_t first, int count) {
+    const pencil *line = map->line;
+    gap_point places[count * line->size];
+    int place_of[count][line->size], listed = 0;
+    for (int i = 0; i < count; i++)
+        listed = list_places(line, atlas_point(map, first + i), places, listed, place_of[i]);
+    landscape_measure(&hunt->land, places, listed);
+    for (int i = 0; i < count; i++)
+        store_gaps(line, atlas_point(map, first + i), places, place_of[i]);
+}
+
 gap_point hunt_lowest_root(const pencil *line, const root_point *point) {
     const double *gaps = point_gaps(point, line->size);
     int lowest = 0;
@@ -61,9 +77,9 @@ gap_point hunt_lowest_root(const pencil *line, const root_point *point) {
     return place;
 }
 
-gap_point hunt_beside_roots(const gap_hunt *hunt, const pencil *line, root_point *point) {
-    hunt_measure_roots(hunt, line, point);
-    return hunt_lowest_root(line, point);
+gap_point hunt_beside_roots(const gap_hunt *hunt, const atlas *map, int32_t point) {
+    hunt_measure_roots(hunt, map, point, 1);
+    return hunt_lowest_root(map->line, atlas_point(map, point));
 }
 
 static bool are_near(const hunt_start *a, const hunt_start *b) {
@@ -136,8 +152,8 @@ wn_status hunt_crossing(gap_hunt *hunt, const atlas *map, int32_t one, int32_t o
             same++;
         for (int i = 0; i < 2; i++)
             from[i] += same * step[i];
-        root_point *beside = atlas_point(&cuts, same < MOST_LANES ? same : same - 1);
-        hunt_start start = {hunt_beside_roots(hunt, map->line, beside), hypot(step[0], step[1])};
+        int32_t beside = same < MOST_LANES ? same : same - 1;
+        hunt_start start = {hunt_beside_roots(hunt, &cuts, beside), hypot(step[0], step[1])};
         if (isfinite(start.at.value))
             TRY(descend(hunt, start, team, error));
     }

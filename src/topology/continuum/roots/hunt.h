@@ -26,14 +26,15 @@ static inline bool hunt_found_zero(const gap_hunt *hunt) {
     return hunt->gap.value <= hunt->zero;
 }
 
-/* Fills in point_gaps. It only reads `hunt`. */
-void hunt_measure_roots(const gap_hunt *hunt, const pencil *line, root_point *point);
+/* Fills in point_gaps for a few consecutive points, which share the vector lanes. It only reads
+ * `hunt`. */
+void hunt_measure_roots(const gap_hunt *hunt, const atlas *map, int32_t first, int count);
 
 /* The place of the lowest of those. */
 gap_point hunt_lowest_root(const pencil *line, const root_point *point);
 
 /* Both in turn. */
-gap_point hunt_beside_roots(const gap_hunt *hunt, const pencil *line, root_point *point);
+gap_point hunt_beside_roots(const gap_hunt *hunt, const atlas *map, int32_t point);
 
 void hunt_offer(gap_hunt *hunt, hunt_start start);
 

@@ -11,7 +11,7 @@
  * one unit apart, which is 4e-13 at most: any closer, and rounding would decide their links. */
 enum { DEEPEST_LEVEL = 40 };
 
-enum { FEWEST_PATCHES = 6, FEWEST_PER_TURN = 8, MOST_PER_TURN = 256 };
+enum { FEWEST_PATCHES = 6, FEWEST_PER_TURN = 8, MOST_PER_TURN = 256, MEASURED_TOGETHER = 8 };
 
 /* Beyond this the atlas forgets its points, and those that are needed again are solved again. */
 static const double ATLAS_BYTES = 16 << 20;
@@ -175,12 +175,17 @@ static wn_status check_crossings(quadtree *tree, const turn *now, gap_hunt *hunt
     return WN_OK;
 }
 
+/* An item is MEASURED_TOGETHER new points. */
 static void measure(const void *argument, size_t begin, size_t end, tally *found) {
     (void)found;
     const turn *now = argument;
-    for (size_t i = begin; i < end; i++)
-        hunt_measure_roots(now->hunt, &now->tree->line,
-                           atlas_point(&now->tree->map, now->first_new_point + (int32_t)i));
+    const atlas *map = &now->tree->map;
+    for (size_t item = begin; item < end; item++) {
+        int32_t first = now->first_new_point + MEASURED_TOGETHER * (int32_t)item;
+        int32_t left = map->points.places.count - first;
+        hunt_measure_roots(now->hunt, map, first,
+                           left < MEASURED_TOGETHER ? left : MEASURED_TOGETHER);
+    }
 }
 
 static void judge(const void *argument, size_t begin, size_t end, tally *found) {
@@ -206,8 +211,10 @@ wn_status quadtree_grow(quadtree *tree, gap_hunt *hunt, wn_team *team, wn_error 
     TRY(check_crossings(tree, now, hunt, team, error));
     if (tree->state == TREE_STUCK)
         return WN_OK;
-    TRY(sweep(tree->map.points.places.count - now->first_new_point, pencil_nanoseconds(&tree->line),
-              measure, now, NULL, team, error));
+    size_t fresh = tree->map.points.places.count - now->first_new_point;
+    TRY(sweep((fresh + MEASURED_TOGETHER - 1) / MEASURED_TOGETHER,
+              MEASURED_TOGETHER * pencil_nanoseconds(&tree->line), measure, now, NULL, team,
+              error));
     for (int round = 0; round < 2 && now->count > 0; round++) { /* the second is for diagonals */
         for (int item = 0; item < now->count; item++)
             patch_want_links(&now->items[item].parts, now->items[item].state, &tree->map);
