@@ -52,7 +52,7 @@ wn_status arrange_assumptions(const arranger *a) {
     if (source->doubts.order)
         assume_order(a, memcpy(axes, spelled, sizeof axes));
     bool settled = !arrange_move_parts(layout, memcpy(axes, spelled, sizeof axes)) ||
-                   *source->dimensions[layout->part];
+                   (layout->part >= 0 && *source->dimensions[layout->part]);
     if (!settled)
         TRY(layout_has_structure(&source->array, layout, &settled, a->error));
     if (!settled)
